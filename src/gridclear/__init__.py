@@ -1,0 +1,1 @@
+"""Clear bilateral power contracts on a congested grid."""

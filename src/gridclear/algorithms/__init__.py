@@ -1,0 +1,1 @@
+"""The clearing rules: one file per family, one signature, one registry."""

@@ -1,0 +1,1 @@
+"""CSV, Excel, MATPOWER, Parquet and YAML, in and out."""

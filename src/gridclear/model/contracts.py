@@ -1,0 +1,90 @@
+"""A book of bilateral contracts."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from gridclear.model.errors import InputError, suggest
+from gridclear.model.network import Network
+from gridclear.model.terms import Objective
+from gridclear.model.units import Floats, Ints, freeze, sum_at, to_mw
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Contracts:
+    """Contracts in file order. Sizes are positive kW; a price that is not known is NaN."""
+
+    ids: tuple[str, ...]
+    buses: tuple[str, ...]
+    seller: Ints  # positions in `buses`
+    buyer: Ints
+    size_kw: Ints
+    price: Floats
+    other_columns: Mapping[str, Sequence[object]] = field(default_factory=dict)
+    source: str = "the contracts"  # what error messages call them
+
+    def __post_init__(self) -> None:
+        freeze(self, seller=np.int64, buyer=np.int64, size_kw=np.int64, price=float)
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def __repr__(self) -> str:
+        return f"<Contracts: {len(self):,}, for {self.mw.sum():,.3f} MW>"
+
+    @property
+    def mw(self) -> Floats:
+        """Each contract's size in MW."""
+        return to_mw(self.size_kw)
+
+
+def placed_on(network: Network, contracts: Contracts) -> Contracts:
+    """The same contracts, with sellers and buyers as positions in `network`."""
+    if contracts.buses == network.buses:
+        return contracts
+    position = np.array([network.bus_index.get(bus, -1) for bus in contracts.buses], dtype=np.int64)
+    for role, ends in (("seller", contracts.seller), ("buyer", contracts.buyer)):
+        for contract in np.flatnonzero(position[ends] < 0)[:1]:
+            bus = contracts.buses[ends[contract]]
+            raise InputError(
+                f"{contracts.source}: the {role} of contract {contracts.ids[contract]!r} is {bus!r}, "
+                f"which is not a bus of {network.source}.{suggest(bus, network.buses)}"
+            )
+    return replace(
+        contracts,
+        buses=network.buses,
+        seller=position[contracts.seller],
+        buyer=position[contracts.buyer],
+    )
+
+
+def sales_kw(contracts: Contracts, served_kw: Ints) -> Ints:
+    """What each bus sells."""
+    return sum_at(contracts.seller, served_kw, len(contracts.buses))
+
+
+def injections_kw(contracts: Contracts, served_kw: Ints) -> Ints:
+    """What each bus sells, less what it buys."""
+    return sales_kw(contracts, served_kw) - sum_at(contracts.buyer, served_kw, len(contracts.buses))
+
+
+def prices(contracts: Contracts, needed_by: str) -> Floats:
+    """The prices, or an error that says who needs them."""
+    missing = np.flatnonzero(np.isnan(contracts.price))
+    if missing.size:
+        raise InputError(
+            f"{contracts.source}: {needed_by} needs a price for every contract, but "
+            f"{missing.size:,} have none, the first being {contracts.ids[missing[0]]!r}. "
+            "Add or fill in the column 'price'."
+        )
+    return contracts.price
+
+
+def worth(contracts: Contracts, objective: Objective) -> Floats:
+    """What each contract adds to the objective when it is served whole."""
+    if objective == "contracts":
+        return np.ones(len(contracts))
+    if objective == "volume":
+        return contracts.mw
+    return contracts.mw * prices(contracts, "the objective 'revenue'")

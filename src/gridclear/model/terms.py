@@ -1,0 +1,11 @@
+"""Names of choices and outcomes. Imports nothing heavy, since the Snakefile reads it."""
+
+from typing import Literal
+
+PhysicsName = Literal["transport", "dc", "dc-n-1"]
+Objective = Literal["contracts", "volume", "revenue"]
+Satisfaction = Literal["whole", "integral", "fractional"]
+Status = Literal["feasible", "optimal", "no-guarantee", "time-limit", "draw-limit", "failed"]
+
+# Runs with any other status are listed, but never averaged.
+COMPLETE: tuple[Status, ...] = ("feasible", "optimal", "no-guarantee")

@@ -1,0 +1,1 @@
+"""What a grid can carry, and the independent check of a result."""

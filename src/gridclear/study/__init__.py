@@ -1,0 +1,1 @@
+"""Config, scenarios, contracts, replicates and provenance."""

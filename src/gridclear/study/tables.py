@@ -1,0 +1,89 @@
+"""The columns of the result tables. Adding one is safe; renaming or dropping one breaks users."""
+
+import pyarrow as pa
+
+_TEXT, _WHOLE, _NUMBER = pa.string(), pa.int64(), pa.float64()
+_INSTANCE = {"scenario": _TEXT, "replicate": _WHOLE}
+_RUN = {**_INSTANCE, "algorithm": _TEXT, "epsilon": _NUMBER}
+
+_COLUMNS = {
+    "scenarios": {
+        "scenario": _TEXT,
+        "buses": _WHOLE,
+        "lines": _WHOLE,
+        "islands": _WHOLE,
+        "supply_mw": _NUMBER,
+        "demand_mw": _NUMBER,
+        "max_flow_mw": _NUMBER,  # what central dispatch could deliver, by any route
+        "dispatch_fits": pa.bool_(),  # central dispatch is known to serve all demand in this physics
+    },
+    "buses": {
+        "scenario": _TEXT,
+        "bus": _TEXT,
+        "supply_mw": _NUMBER,
+        "demand_mw": _NUMBER,
+        "latitude": _NUMBER,
+        "longitude": _NUMBER,
+    },
+    "lines": {
+        "scenario": _TEXT,
+        "line": _TEXT,
+        "from_bus": _TEXT,
+        "to_bus": _TEXT,
+        "capacity_mw": _NUMBER,
+        "reactance": _NUMBER,
+    },
+    "contracts": {
+        **_INSTANCE,
+        "contract": _TEXT,
+        "seller": _TEXT,
+        "buyer": _TEXT,
+        "mw": _NUMBER,
+        "price": _NUMBER,
+    },
+    "runs": {
+        **_RUN,
+        "status": _TEXT,
+        "message": _TEXT,  # why a run is not complete
+        "contracts": _WHOLE,
+        "contracted_mw": _NUMBER,
+        "accepted": _WHOLE,
+        "served_mw": _NUMBER,
+        "objective_value": _NUMBER,
+        "pooled_lp": _NUMBER,
+        "routed_lp": _NUMBER,  # null unless an algorithm of the study rounds it
+        "bound": _NUMBER,  # the pooled LP, floored for a count of whole contracts
+        "proven_bound": _NUMBER,  # exact's own bound
+        "optimum": _NUMBER,  # null unless exact proved it, for whole contracts
+        "quality": _NUMBER,  # objective_value / bound; null unless the run is complete
+        "quality_vs_exact": _NUMBER,
+        "lambda": _NUMBER,
+        "dc_overloads": _WHOLE,  # null unless physics is transport and reactances allow DC flow
+        "cpu_seconds": _NUMBER,
+    },
+    "decisions": {
+        **_RUN,
+        "contract": _TEXT,
+        "served_mw": _NUMBER,
+        "available_mw": _NUMBER,  # reasons are null for served contracts and for runs with an ε
+        "limited_by": _TEXT,
+    },
+    "bisection": {
+        **_RUN,
+        "step": _WHOLE,
+        "lambda": _NUMBER,
+        "feasible": pa.bool_(),
+        "accepted": _WHOLE,
+    },
+    # A row per complete run without an ε and per limit that blocks a contract in it.
+    "blocking": {
+        **_INSTANCE,
+        "algorithm": _TEXT,
+        "kind": _TEXT,  # "line", or "supply" for a seller's limit
+        "element": _TEXT,  # the line's or the bus's name
+        "blocked_contracts": _WHOLE,
+        "blocked_mw": _NUMBER,
+    },
+}
+
+SCHEMAS = {name: pa.schema(columns) for name, columns in _COLUMNS.items()}
