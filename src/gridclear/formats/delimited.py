@@ -1,0 +1,64 @@
+"""Read CSV and its kin."""
+
+import csv
+import io
+import re
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+
+from gridclear.formats.headers import SEARCHED_ROWS, find_header
+from gridclear.formats.layouts import Layout
+from gridclear.formats.table import Table, check_size, table_from_rows
+from gridclear.formats.text import read_text
+from gridclear.model.errors import InputError
+
+_DELIMITERS = ",;\t|"
+_SEARCHED_CHARACTERS = 100_000
+
+
+def read_delimited(path: Path, layout: Layout) -> Table:
+    """Read a text table. Its delimiter is the one under which a header shows."""
+    text = read_text(path).rstrip("\n")
+    if not text or text.isspace():
+        required = ", ".join(column.name for column in layout.columns if column.required)
+        raise InputError(f"{path}: the file is empty. It needs a header with {required}.")
+    check_size(str(path), text.count("\n"), 1)
+    delimiter = _find_delimiter(text[:_SEARCHED_CHARACTERS], layout)
+    check_size(str(path), text.count("\n"), text.count(delimiter) // (text.count("\n") + 1))
+    rows = _split(text, delimiter, path)
+    header_at, _ = find_header(rows, layout)
+    return table_from_rows(str(path), layout, rows, header_at, delimiter)
+
+
+def _find_delimiter(start: str, layout: Layout) -> str:
+    def merit(delimiter: str) -> tuple[object, ...]:
+        rows: list[list[str]] = []
+        with suppress(csv.Error):  # reported when the whole file is read
+            reader = csv.reader(io.StringIO(start), delimiter=delimiter, skipinitialspace=True)
+            rows.extend(islice(reader, SEARCHED_ROWS))
+        header_at, fit = find_header(rows, layout)
+        return fit, len(rows[header_at]) if rows else 0
+
+    return max(_DELIMITERS, key=merit)
+
+
+def _split(text: str, delimiter: str, path: Path) -> list[list[str]]:
+    if '"' not in text:
+        return [line.split(delimiter) for line in text.split("\n")]
+    if ' "' in text or '" ' in text:
+        text = _without_spaces_around_quotes(text, delimiter)
+    rows: list[list[str]] = []
+    try:
+        rows.extend(csv.reader(io.StringIO(text), delimiter=delimiter, strict=True))
+    except csv.Error:
+        raise InputError(
+            f'{path}, row {len(rows) + 1}: a cell opens with a quote (") that is not closed at '
+            'its end. Close or remove the quote, and write a quote inside a cell as "".'
+        ) from None
+    return rows
+
+
+def _without_spaces_around_quotes(text: str, delimiter: str) -> str:
+    inside_cell = f"[^{re.escape(delimiter)}\n]"
+    return re.sub(rf'(?<!{inside_cell}) *+("(?:[^"]++|"")*+") *+(?!{inside_cell})', r"\1", text)

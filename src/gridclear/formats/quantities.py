@@ -1,0 +1,150 @@
+"""Columns of numbers. A cell that is refused comes back as NaN, with its fault noted."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from decimal import Decimal
+
+import numpy as np
+
+from gridclear.formats.cells import shown
+from gridclear.formats.faults import warn
+from gridclear.formats.headers import MW_PER_UNIT
+from gridclear.formats.numerals import NO_NUMBER, NOT_KNOWN, Readings, readings
+from gridclear.formats.table import Table
+from gridclear.model.units import KW_PER_MW, Floats, Mask
+
+_NUMBER_TYPES = {int, float, Decimal}
+
+
+def read_numbers(table: Table, column: str) -> Floats:
+    """An optional column of finite numbers, with NaN where one is not known."""
+    if column not in table.known:
+        return np.full(len(table), np.nan)
+    values, _ = _parse(table, column)
+    table.refuse(column, np.isinf(values), "{} is not finite. Give a number, or leave it empty.")
+    return np.where(np.isinf(values), np.nan, values)
+
+
+def read_mw(table: Table, column: str, *, fix: str, empty_is_zero: bool = False) -> Floats:
+    """A column of power in MW, none of it negative. `fix` says what to write instead."""
+    values, refused = _parse(table, column)
+    missing = np.isnan(values) & ~refused
+    if missing.any():
+        empty = missing & [not text.strip() for text in table.texts(column)]
+        table.refuse(column, missing & ~empty, f"{{}} is not a number. {fix}")
+        if empty_is_zero:
+            values[empty] = 0.0
+        else:
+            table.refuse(column, empty, f"the value is missing. {fix}")
+    table.refuse(column, values < 0, f"{{}} is negative. {fix}")
+    with np.errstate(over="ignore"):
+        return np.where(values < 0, np.nan, values) * MW_PER_UNIT[table.known[column].unit]
+
+
+def warn_of_rounding(table: Table, column: str, mw: Floats) -> None:
+    """Say so if any value is finer than the kW in which power is held."""
+    kw = np.where(mw < 1e9, mw, 0.0) * KW_PER_MW
+    finer = np.flatnonzero(np.abs(kw - np.rint(kw)) > 1e-6 + 1e-14 * kw)
+    if finer.size:
+        warn(
+            f"{table.where(finer[0], column)}: {mw[finer[0]]:.12g} MW is finer than 1 kW, and was "
+            f"rounded to whole kW (values like it: {finer.size:,})."
+        )
+
+
+def _parse(table: Table, column: str) -> tuple[Floats, Mask]:
+    """The values, and which cells were refused."""
+    cells = table.cells(column)
+    if (plain := _parse_plain(table, cells)) is not None:
+        return plain, np.zeros(len(cells), dtype=bool)
+    by_text = _readings(table, column)
+    unsure = {text for text, reading in by_text.items() if reading.ambiguous}
+    mark = _decimal_mark(table, column, by_text, unsure) if unsure else ""
+    value_of = {
+        text: reading.comma if (reading.mark or mark) == "," else reading.point
+        for text, reading in by_text.items()
+    }
+    typed = np.array([type(cell) in _NUMBER_TYPES for cell in cells], dtype=bool)
+    texts = table.texts(column)
+    values = np.array(
+        [text or None if own else value_of[text] for text, own in zip(texts, typed, strict=True)],
+        dtype=float,
+    )
+
+    def holding(chosen: set[str]) -> Mask:
+        return ~typed & np.array([text in chosen for text in texts], dtype=bool)
+
+    def explain(position: int) -> str:
+        text = texts[position].strip()
+        low, high = sorted(map(_plainly, by_text[texts[position]]), key=lambda n: abs(float(n)))
+        return (
+            f"{text!r} could be {high} or {low}, and nothing in the file settles which mark is "
+            f"the decimal one. Write {high}, or add a fourth decimal, as in {float(low):.4f}."
+        )
+
+    unreadable = holding({text for text, reading in by_text.items() if reading == NO_NUMBER})
+    table.refuse(column, unreadable, "{} is not a number. Write a plain one, such as 1250.5.")
+    ambiguous = holding(set() if mark else unsure)
+    table.refuse(column, ambiguous, explain)
+    values[ambiguous] = np.nan
+    return values, unreadable | ambiguous
+
+
+def _parse_plain(table: Table, cells: Sequence[object]) -> Floats | None:
+    """The whole column at once, if nothing in the file casts doubt on its decimal points."""
+    if not table.delimiter:
+        if not set(map(type, cells)) <= {*_NUMBER_TYPES, type(None)}:
+            return None
+        return np.array([shown(cell) or None for cell in cells], dtype=float)
+    joined = "".join(cells)  # type: ignore[arg-type]
+    if "_" in joined:  # Python reads 1_0 as ten
+        return None
+    if "." in joined and (
+        table.delimiter == ";"
+        or any("," in "".join(table.texts(other)) for other in _numeric_columns(table))
+    ):
+        return None
+    with suppress(ValueError):
+        return np.array([cell or "nan" for cell in cells] if "" in cells else cells, dtype=float)
+    return None
+
+
+def _readings(table: Table, column: str) -> dict[str, Readings]:
+    is_power = any(known.name == column and known.kind == "power" for known in table.layout.columns)
+    unit = table.known[column].unit if is_power else "money" if column == "price" else ""
+    texts = {shown(cell) for cell in table.cells(column) if type(cell) not in _NUMBER_TYPES}
+    return {text: readings(text, unit) if text else NOT_KNOWN for text in texts}
+
+
+def _decimal_mark(table: Table, column: str, own: dict[str, Readings], unsure: set[str]) -> str:
+    """Settle texts like 1,234 by their column, else by the file, else by its delimiter."""
+    marks = {reading.mark for reading in own.values()} - {""}
+    if not marks:
+        others = (_readings(table, other) for other in _numeric_columns(table) if other != column)
+        marks = {reading.mark for other in others for reading in other.values()} - {""}
+    if marks:
+        return marks.pop() if len(marks) == 1 else ""
+    signs = {sign for text in unsure for sign in ".," if sign in text}
+    if signs == {"."}:
+        return "" if table.delimiter == ";" else "."
+    if signs != {","} or table.delimiter not in (",", ";"):
+        return ""
+    mark = "." if table.delimiter == "," else ","
+    position, text = next(cell for cell in enumerate(table.texts(column)) if cell[1] in unsure)
+    point, comma = own[text]
+    warn(
+        f"{table.where(position, column)}: {text.strip()!r} was read as "
+        f"{_plainly(point if mark == '.' else comma)}, as is usual where {table.delimiter!r} "
+        f"parts the cells. If it means {_plainly(comma if mark == '.' else point)}, write the "
+        "numbers with a decimal point and no thousands separator."
+    )
+    return mark
+
+
+def _numeric_columns(table: Table) -> list[str]:
+    columns = table.layout.columns
+    return [each.name for each in columns if each.kind != "name" and each.name in table.known]
+
+
+def _plainly(value: float | None) -> str:
+    return f"{value:g}"

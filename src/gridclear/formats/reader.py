@@ -1,0 +1,42 @@
+"""The one way in for tables of every format."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from gridclear.formats.delimited import read_delimited
+from gridclear.formats.layouts import Layout
+from gridclear.formats.sources import UNREAD_SUFFIXES
+from gridclear.formats.table import Table
+from gridclear.model.errors import InputError
+
+
+def read_table(path: Path, layout: Layout) -> Table:
+    """Read `path` in the format that its suffix names, or else as delimited text."""
+    suffix = path.suffix.lower()
+    if suffix in UNREAD_SUFFIXES:
+        raise InputError(f"{path}: {suffix} files cannot be read. Save the table as CSV or .xlsx.")
+    # openpyxl and pyarrow take longer to import than a large CSV file takes to read.
+    if suffix in (".xlsx", ".xlsm"):
+        from gridclear.formats.workbook import read_workbook
+
+        return read_workbook(path, layout)
+    if suffix in (".parquet", ".pq"):
+        from gridclear.formats.parquet import read_parquet
+
+        return read_parquet(path, layout)
+    with _collector_paused():
+        return read_delimited(path, layout)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A list per row would set off the cycle collector again and again, to find nothing."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

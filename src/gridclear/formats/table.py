@@ -1,0 +1,178 @@
+"""A table as columns of raw cells, each of which knows where the user sees it."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from operator import itemgetter
+
+import numpy as np
+
+from gridclear.formats.cells import shown
+from gridclear.formats.faults import Faults, quoted, warn
+from gridclear.formats.headers import Match, match_headers
+from gridclear.formats.layouts import Layout
+from gridclear.formats.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+from gridclear.model.errors import InputError
+from gridclear.model.units import Ints, Mask
+
+TOTAL = re.compile(r"\s*(?:(?:grand |sub-? ?)?totals?|sum|summe|gesamt)\b", re.IGNORECASE)
+
+
+@dataclass
+class Table:
+    """The rows below a header. Cells are text, or whatever type the format gave them."""
+
+    source: str
+    layout: Layout
+    headers: list[str]
+    known: dict[str, Match]
+    columns: list[Sequence[object]]
+    row_numbers: Ints
+    delimiter: str = ""  # of a text file
+    faults: Faults = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.faults = Faults(self.source)
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    def cells(self, column: str) -> Sequence[object]:
+        """A known column's cells, all empty if it is not there."""
+        if column not in self.known:
+            return [""] * len(self)
+        return self.columns[self.known[column].position]
+
+    def texts(self, column: str) -> Sequence[str]:
+        """A known column's cells as text."""
+        cells = self.cells(column)
+        return cells if self.delimiter else list(map(shown, cells))  # type: ignore[return-value]
+
+    def others(self) -> dict[str, Sequence[object]]:
+        """The columns that are not known, under headers made distinct."""
+        taken = {match.position for match in self.known.values()}
+        others: dict[str, Sequence[object]] = {}
+        for position, (header, cells) in enumerate(zip(self.headers, self.columns, strict=True)):
+            if position not in taken and (header or any(map(shown, cells))):
+                name = header or f"column {position + 1}"
+                others[f"{name} (column {position + 1})" if name in others else name] = cells
+        return others
+
+    def where(self, position: int, column: str) -> str:
+        """A cell's file, row and header."""
+        header = self.headers[self.known[column].position]
+        return f"{self.source}, row {self.row_numbers[position]}, column {quoted(header)}"
+
+    def refuse(self, column: str, bad: Mask, why: str | Callable[[int], str]) -> None:
+        """Note a fault in each marked cell. In a plain `why`, {} stands for the cell."""
+
+        def describe(position: int) -> str:
+            cell = quoted(shown(self.cells(column)[position]).strip())
+            reason = why.replace("{}", cell) if isinstance(why, str) else why(position)
+            return f"{self.where(position, column)}: {reason}"
+
+        self.faults.add(np.flatnonzero(bad), describe)
+
+    def without(self, positions: Sequence[int]) -> "Table":
+        """The table less some rows."""
+        if not positions:
+            return self
+        kept = np.delete(np.arange(len(self)), positions).tolist()
+        columns: list[Sequence[object]] = [[cells[at] for at in kept] for cells in self.columns]
+        return replace(self, columns=columns, row_numbers=self.row_numbers[kept])
+
+
+def check_size(source: str, rows: int, columns: int) -> None:
+    """Refuse a table beyond the limits."""
+    for count, limit, what in (
+        (rows, MAX_ROWS, "rows"),
+        (columns, MAX_COLUMNS, "columns"),
+        (rows * columns, MAX_CELLS, "cells"),
+    ):
+        if count > limit:
+            raise InputError(
+                f"{source}: the table has more than the limit of {limit:,} {what}. "
+                "Leave out what you do not need."
+            )
+
+
+def table_from_rows(
+    source: str, layout: Layout, rows: Sequence[list], header_at: int, delimiter: str = ""
+) -> Table:
+    """Make a table of the rows below the header, which are padded in place to its width."""
+    body = rows[header_at + 1 :]
+    headers = [shown(cell).strip() for cell in rows[header_at]]
+    known = match_headers(headers, layout, f"{source}, row {header_at + 1}")
+    lengths = set(map(len, body))
+    if not delimiter:  # in a sheet, cells cannot slip sideways, so a wider row is harmless
+        headers += [""] * (max(lengths, default=0) - len(headers))
+    width = len(headers)
+    check_size(source, len(body), width)
+    if lengths - {width}:
+        if delimiter:
+            _check_ragged(source, body, header_at + 2, width, delimiter)
+        for row in body:
+            row.extend(["" if delimiter else None] * (width - len(row)))
+    columns: list[Sequence[object]] = [list(map(itemgetter(at), body)) for at in range(width)]
+    row_numbers = np.arange(len(body)) + header_at + 2
+    return without_filler(Table(source, layout, headers, known, columns, row_numbers, delimiter))
+
+
+def without_filler(table: Table) -> Table:
+    """Drop empty rows, comments and rows of totals, all of which lack a required name."""
+    suspects: set[int] = set()
+    for column in table.layout.columns:
+        if column.required and column.kind == "name":
+            texts = table.texts(column.name)
+            if not all(map(str.strip, texts)):
+                suspects.update(at for at, text in enumerate(texts) if not text.strip())
+    filler = []
+    for position in sorted(suspects):
+        filled = [text for cells in table.columns if (text := shown(cells[position]).strip())]
+        if not filled or _is_comment(filled):
+            filler.append(position)
+        elif TOTAL.match(filled[0]) and sum(text[0].isalpha() for text in filled) == 1:
+            warn_of_totals(table, position)
+            filler.append(position)
+    return table.without(filler)
+
+
+def warn_of_totals(table: Table, position: int) -> None:
+    """Say that a row was taken for totals."""
+    warn(f"{table.source}, row {table.row_numbers[position]}: this row of totals was left out.")
+
+
+def _is_comment(filled: Sequence[str]) -> bool:
+    return len(filled) == 1 and filled[0].startswith("#")
+
+
+def _check_ragged(
+    source: str, body: Sequence[list[str]], first_row: int, width: int, delimiter: str
+) -> None:
+    some_fit = any(len(row) == width for row in body)
+    long = [
+        position
+        for position, row in enumerate(body)
+        if len(row) > width
+        and ("".join(row[width:]).strip() or (some_fit and _has_split_number(row, delimiter)))
+    ]
+    faults = Faults(source)
+    faults.add(
+        long,
+        lambda position: (
+            f"{source}, row {first_row + position}: this row has {len(body[position])} cells, but "
+            f"the header has {width}. Put quotes around a name or number that holds "
+            f"{delimiter!r}, or add the missing header."
+        ),
+    )
+    faults.raise_any()
+    short = [at for at, row in enumerate(body) if 1 < len(row) < width and "".join(row).strip()]
+    if short:
+        warn(
+            f"{source}, row {first_row + short[0]}: this row has fewer cells than the header "
+            f"(rows like it: {len(short):,}). The cells at the end were taken as empty."
+        )
+
+
+def _has_split_number(row: list[str], delimiter: str) -> bool:
+    return delimiter == "," and re.search(r"(?:^|,)\d+,\d+,", ",".join(row)) is not None
