@@ -1,0 +1,1 @@
+"""MATPOWER case files, which are read as text and never run."""
