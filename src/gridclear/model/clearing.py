@@ -17,13 +17,6 @@ class Try(NamedTuple):
     accepted: int
 
 
-class Turns(NamedTuple):
-    """The order in which a greedy rule met the contracts."""
-
-    order: Ints
-    repeat: bool
-
-
 @dataclass(frozen=True, eq=False)
 class Clearing:
     """The kW served of each contract, and what the algorithm knows about that choice."""
@@ -33,7 +26,7 @@ class Clearing:
     proven_bound: float | None = None
     lambda_: float | None = None
     tries: tuple[Try, ...] = ()
-    turns: Turns | None = None
+    order: Ints | None = None  # of a single greedy pass, to replay it for reasons
 
     def __post_init__(self) -> None:
         freeze(self, served_kw=np.int64)

@@ -48,8 +48,8 @@ def placed_on(network: Network, contracts: Contracts) -> Contracts:
         for contract in np.flatnonzero(position[ends] < 0)[:1]:
             bus = contracts.buses[ends[contract]]
             raise InputError(
-                f"{contracts.source}: the {role} of contract {contracts.ids[contract]!r} is {bus!r}, "
-                f"which is not a bus of {network.source}.{suggest(bus, network.buses)}"
+                f"{contracts.source}: the {role} of contract {contracts.ids[contract]!r} is "
+                f"{bus!r}, which is not a bus of {network.source}.{suggest(bus, network.buses)}"
             )
     return replace(
         contracts,

@@ -12,6 +12,7 @@ Mask = NDArray[np.bool_]
 KW_PER_MW = 1000
 # Above any sum of contracts, with room left to add a flow to it without overflow.
 UNLIMITED = 2**60
+DC_TOLERANCE_KW = 1e-3  # a DC flow may pass its limit by 1e-6 MW
 
 
 def to_kw(mw: ArrayLike) -> Ints:

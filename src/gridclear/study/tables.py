@@ -15,7 +15,7 @@ _COLUMNS = {
         "supply_mw": _NUMBER,
         "demand_mw": _NUMBER,
         "max_flow_mw": _NUMBER,  # what central dispatch could deliver, by any route
-        "dispatch_fits": pa.bool_(),  # central dispatch is known to serve all demand in this physics
+        "dispatch_fits": pa.bool_(),  # central dispatch is known to serve all demand
     },
     "buses": {
         "scenario": _TEXT,

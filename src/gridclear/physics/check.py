@@ -1,0 +1,114 @@
+"""The independent check of a clearing. It shares no code with the kernels that it checks."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gridclear.model.contracts import Contracts, injections_kw, sales_kw
+from gridclear.model.errors import CheckError
+from gridclear.model.network import Network
+from gridclear.model.terms import PhysicsName
+from gridclear.model.units import DC_TOLERANCE_KW, UNLIMITED, Ints, sum_at, to_mw
+
+Routing = tuple[Ints, Ints, Ints]  # from bus, to bus and kW
+
+
+def verify(
+    physics: PhysicsName,
+    network: Network,
+    contracts: Contracts,
+    served_kw: Ints,
+    routing: Routing | None = None,
+) -> None:
+    """Raise `CheckError` unless the clearing is feasible.
+
+    Under transport physics a `routing` that proves it may be offered in place of a fresh max flow.
+    """
+    for contract in np.flatnonzero((served_kw < 0) | (served_kw > contracts.size_kw)):
+        raise CheckError(f"contract {contracts.ids[contract]} is served outside its size")
+    for bus in np.flatnonzero(sales_kw(contracts, served_kw) > network.supply_kw):
+        raise CheckError(f"bus {network.buses[bus]} sells more than its supply")
+    injection_kw = injections_kw(contracts, served_kw)
+    if physics != "transport":
+        _verify_dc(network, injection_kw, outages=physics == "dc-n-1")
+    elif routing is not None:
+        _verify_routing(network, injection_kw, routing)
+    elif shortfall_kw := undeliverable_kw(network, injection_kw):
+        raise CheckError(f"{to_mw(shortfall_kw):g} MW have no route within the lines' capacities")
+
+
+def undeliverable_kw(network: Network, injection_kw: Ints) -> int:
+    """How much of the injections a networkx max flow leaves stranded."""
+    import networkx as nx
+
+    total = int(injection_kw[injection_kw > 0].sum())
+    if not total:
+        return 0
+    capacity: dict[tuple[int, int], int] = {}
+    for a, b, kw in _rows(network.from_bus, network.to_bus, network.capacity_kw):
+        capacity[a, b] = capacity[b, a] = min(capacity.get((a, b), 0) + kw, total)
+    source, sink = -1, -2
+    for bus, kw in enumerate(injection_kw.tolist()):
+        if kw:
+            capacity[(source, bus) if kw > 0 else (bus, sink)] = abs(kw)
+    graph = nx.DiGraph()
+    graph.add_weighted_edges_from(((*arc, kw) for arc, kw in capacity.items()), weight="capacity")
+    search = nx.algorithms.flow.boykov_kolmogorov
+    return total - nx.maximum_flow_value(graph, source, sink, flow_func=search)
+
+
+def _verify_routing(network: Network, injection_kw: Ints, routing: Routing) -> None:
+    tails, heads, flow_kw = routing
+    buses = len(network.buses)
+    if np.any(sum_at(tails, flow_kw, buses) - sum_at(heads, flow_kw, buses) != injection_kw):
+        raise CheckError("the flows do not carry the injections")
+    spare: dict[frozenset[int], int] = {}
+    for a, b, kw in _rows(network.from_bus, network.to_bus, network.capacity_kw):
+        pair = frozenset((a, b))
+        spare[pair] = min(spare.get(pair, 0) + kw, UNLIMITED)
+    for a, b, kw in _rows(tails, heads, flow_kw):
+        pair = frozenset((a, b))
+        spare[pair] = spare.get(pair, 0) - abs(kw)
+        if spare[pair] < 0:
+            raise CheckError(f"the lines {network.buses[a]} - {network.buses[b]} are overloaded")
+
+
+def _verify_dc(network: Network, injection_kw: Ints, outages: bool) -> None:
+    import networkx as nx
+    from scipy import sparse
+    from scipy.sparse.linalg import spsolve
+
+    graph = nx.MultiGraph(list(_rows(network.from_bus, network.to_bus)))
+    graph.add_nodes_from(range(len(network.buses)))
+    free = np.ones(len(network.buses), dtype=bool)
+    for island in map(sorted, nx.connected_components(graph)):
+        if injection_kw[island].sum():
+            raise CheckError(f"the island of bus {network.buses[island[0]]} does not balance")
+        free[island[-1]] = False
+    if not free.any():
+        return
+    at_bus = sparse.eye_array(len(free), format="csr")[:, free]
+    incidence = at_bus[network.from_bus] - at_bus[network.to_bus]
+
+    cases: list[int | None] = [None]
+    if outages:
+        bridges = set(map(frozenset, nx.bridges(graph)))
+        ends = _rows(network.from_bus, network.to_bus)
+        cases += [line for line, pair in enumerate(ends) if frozenset(pair) not in bridges]
+    for lost in cases:
+        susceptance = 1 / network.reactance
+        if lost is not None:
+            susceptance[lost] = 0
+        weighted = sparse.diags_array(susceptance) @ incidence
+        angles = spsolve((incidence.T @ weighted).tocsc(), injection_kw[free].astype(float))
+        excess_kw = np.abs(weighted @ angles) - network.capacity_kw
+        # The extra thousandth covers rounding differences between two ways of solving.
+        for line in np.flatnonzero(~(excess_kw <= 1.001 * DC_TOLERANCE_KW)):
+            after = "" if lost is None else f" after the loss of {network.lines[lost]}"
+            raise CheckError(
+                f"line {network.lines[line]} is overloaded by {to_mw(excess_kw[line]):g} MW{after}"
+            )
+
+
+def _rows(*columns: Ints) -> Iterator[tuple[int, ...]]:
+    return zip(*(column.tolist() for column in columns), strict=True)

@@ -1,0 +1,255 @@
+"""The incremental max-flow kernel.
+
+A contract is first sent along a fixed spanning tree, whatever the capacities. Each arc that this
+overloads is then relieved by detours, found by a two-ended breadth-first search. Detours are
+mostly a few arcs long, so a contract costs far less than a search from seller to buyer.
+
+It is exact. If an overloaded arc has no detour, every arc out of the buses that the search reached
+is full and one is overfull, so that cut must carry more than its capacity under any routing.
+
+Numba's cache watches one file at a time, so all that the kernel calls stays in this one.
+"""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from gridclear.model.units import Ints
+
+_SEARCH, _TRIAL, _TOUCHED, _CUT_SIDE, _CUT_BUSES = range(5)
+
+
+class Graph(NamedTuple):
+    """Arcs in pairs (a ^ 1 is the reverse of a), and a spanning tree of each island."""
+
+    first: Ints
+    outgoing: Ints
+    head: Ints
+    capacity: Ints
+    to_parent: Ints  # the arc from each bus toward its root
+    depth: Ints
+    root: Ints
+    roots_first: Ints  # the buses, each after its parent
+
+
+class State(NamedTuple):
+    """The residual network, and scratch space for searching it and undoing a trial."""
+
+    residual: Ints  # negative while an arc is overloaded
+    seen: Ints  # per bus: the search, and the side of it, that last reached it
+    reached_by: Ints
+    queues: Ints
+    overloaded: Ints
+    touched: Ints  # corridors changed in this trial
+    touched_in: Ints
+    saved: Ints
+    counters: Ints
+
+
+def empty_state(graph: Graph) -> State:
+    """The residual network with no flow."""
+    buses, corridors = len(graph.root), len(graph.head) // 2
+    return State(
+        graph.capacity.copy(),
+        *(np.zeros(shape, np.int64) for shape in (buses, buses, (2, buses), buses)),
+        *(np.zeros(corridors, np.int64) for _ in range(3)),
+        np.zeros(5, np.int64),
+    )
+
+
+@njit(cache=True)
+def spanning_forest(
+    first: Ints, outgoing: Ints, head: Ints, capacity: Ints, by_strength: Ints
+) -> tuple[Ints, Ints, Ints, Ints]:
+    """Shortest-path trees from each island's strongest bus, with wide arcs counted as short."""
+    buses = len(by_strength)
+    to_parent, root = np.full(buses, -1), np.full(buses, -1)
+    depth, roots_first = np.zeros(buses, np.int64), np.zeros(buses, np.int64)
+    distance = np.full(buses, np.inf)
+    placed = 0
+    for start in by_strength:
+        heap = [(0.0, start)]
+        while heap:
+            reach, bus = heapq.heappop(heap)
+            if root[bus] >= 0:
+                continue
+            root[bus], roots_first[placed] = start, bus
+            placed += 1
+            if bus != start:
+                depth[bus] = depth[head[to_parent[bus]]] + 1
+            for slot in range(first[bus], first[bus + 1]):
+                arc = outgoing[slot]
+                further = reach + 1.0 / (capacity[arc] + 1.0)
+                if root[head[arc]] < 0 and further < distance[head[arc]]:
+                    distance[head[arc]], to_parent[head[arc]] = further, arc ^ 1
+                    heapq.heappush(heap, (further, head[arc]))
+    return to_parent, depth, root, roots_first
+
+
+@njit(cache=True, inline="always")
+def _shift(state: State, arc: int, amount: int) -> None:
+    """Move flow onto an arc, and keep what is needed to undo it."""
+    corridor = arc >> 1
+    if state.touched_in[corridor] != state.counters[_TRIAL]:
+        state.touched_in[corridor] = state.counters[_TRIAL]
+        state.saved[corridor] = state.residual[2 * corridor]
+        state.touched[state.counters[_TOUCHED]] = corridor
+        state.counters[_TOUCHED] += 1
+    state.residual[arc] -= amount
+    state.residual[arc ^ 1] += amount
+
+
+@njit(cache=True)
+def _undo(state: State) -> None:
+    for position in range(state.counters[_TOUCHED]):
+        corridor = state.touched[position]
+        state.residual[2 * corridor + 1] += state.residual[2 * corridor] - state.saved[corridor]
+        state.residual[2 * corridor] = state.saved[corridor]
+
+
+@njit(cache=True)
+def _search(graph: Graph, state: State, source: int, sink: int) -> int:
+    """Return the arc where searches from both ends meet, or -1 and leave the cut in `state`."""
+    first, outgoing, head = graph.first, graph.outgoing, graph.head
+    residual, seen, reached_by, queues = state.residual, state.seen, state.reached_by, state.queues
+    state.counters[_SEARCH] += 2
+    mark = state.counters[_SEARCH]
+    seen[source], seen[sink] = mark, mark + 1
+    queues[0, 0], queues[1, 0] = source, sink
+    # The two sides take turns, swapping these as they do. Side 1 follows arcs backwards.
+    side, done, queued, other_done, other_queued = 0, 0, 1, 0, 1
+    while done < queued:
+        bus = queues[side, done]
+        done += 1
+        for slot in range(first[bus], first[bus + 1]):
+            neighbour, arc = head[outgoing[slot]], outgoing[slot] ^ side
+            if residual[arc] > 0 and seen[neighbour] != mark + side:
+                if seen[neighbour] >= mark:
+                    return arc
+                seen[neighbour], reached_by[neighbour] = mark + side, arc
+                queues[side, queued] = neighbour
+                queued += 1
+        if done < queued and other_queued < queued:
+            side = 1 - side
+            done, queued, other_done, other_queued = other_done, other_queued, done, queued
+    state.counters[_CUT_SIDE], state.counters[_CUT_BUSES] = side, queued
+    return -1
+
+
+@njit(cache=True)
+def _relieve(graph: Graph, state: State, overloaded: int) -> bool:
+    """Take detours until the arc is within its capacity. False if they run out."""
+    head, residual, reached_by = graph.head, state.residual, state.reached_by
+    source, sink = head[overloaded ^ 1], head[overloaded]
+    while residual[overloaded] < 0:
+        middle = _search(graph, state, source, sink)
+        if middle < 0:
+            return False
+        amount = residual[middle]
+        for backwards, end in ((1, source), (0, sink)):
+            bus = head[middle ^ backwards]
+            while bus != end:
+                amount = min(amount, residual[reached_by[bus]])
+                bus = head[reached_by[bus] ^ backwards]
+        excess = -residual[overloaded]
+        if amount > excess:
+            # Sharing the detour's slack saves a search for the next contracts that come this way.
+            amount = excess + min((amount - excess) // 2, graph.capacity[overloaded])
+        for backwards, end in ((1, source), (0, sink)):
+            bus = head[middle ^ backwards]
+            while bus != end:
+                _shift(state, reached_by[bus], amount)
+                bus = head[reached_by[bus] ^ backwards]
+        _shift(state, middle, amount)
+        _shift(state, overloaded, -amount)
+    return True
+
+
+@njit(cache=True)
+def _send(graph: Graph, state: State, seller: int, buyer: int, amount: int) -> bool:
+    """Start a trial that sends power within one island. If it fails, the caller must undo it."""
+    head, to_parent, depth = graph.head, graph.to_parent, graph.depth
+    state.counters[_TRIAL] += 1
+    state.counters[_TOUCHED] = 0
+    overloads = 0
+    while seller != buyer:
+        if depth[seller] >= depth[buyer]:
+            arc = to_parent[seller]
+            seller = head[arc]
+        else:
+            arc = to_parent[buyer] ^ 1
+            buyer = head[arc ^ 1]
+        _shift(state, arc, amount)
+        if state.residual[arc] < 0:
+            state.overloaded[overloads] = arc
+            overloads += 1
+    for position in range(overloads):  # noqa: SIM110  Numba has no generator expressions
+        if not _relieve(graph, state, state.overloaded[position]):
+            return False
+    return True
+
+
+@njit(cache=True)
+def route(graph: Graph, state: State, injection: Ints) -> bool:
+    """Load an empty state with net injections. False if the lines cannot carry them."""
+    surplus = injection.copy()
+    for bus in graph.roots_first[::-1]:
+        arc = graph.to_parent[bus]
+        if arc >= 0:
+            _shift(state, arc, surplus[bus])
+            surplus[graph.head[arc]] += surplus[bus]
+        elif surplus[bus] != 0:
+            return False
+    for arc in range(len(graph.head)):  # noqa: SIM110
+        if not _relieve(graph, state, arc):
+            return False
+    return True
+
+
+@njit(cache=True)
+def admit(
+    graph: Graph,
+    state: State,
+    candidates: Ints,
+    seller: Ints,
+    buyer: Ints,
+    size: Ints,
+    unsold: Ints,
+    served: Ints,
+) -> None:
+    """Serve each candidate whole, in turn, if it fits."""
+    for contract in candidates:
+        source, sink, amount = seller[contract], buyer[contract], size[contract]
+        if served[contract] or amount > unsold[source] or graph.root[source] != graph.root[sink]:
+            continue
+        if _send(graph, state, source, sink, amount):
+            served[contract] = amount
+            unsold[source] -= amount
+        else:
+            _undo(state)
+
+
+@njit(cache=True)
+def room(graph: Graph, state: State, seller: int, buyer: int, wanted: int) -> tuple[int, Ints]:
+    """The most of `wanted` that fits, and the arcs of the cut that stops more. Changes nothing."""
+    cut = np.empty(0, np.int64)
+    if graph.root[seller] != graph.root[buyer]:
+        return 0, cut
+    while wanted > 0 and not _send(graph, state, seller, buyer, wanted):
+        side = state.counters[_CUT_SIDE]
+        cut = np.array(
+            [
+                arc ^ side
+                for bus in state.queues[side, : state.counters[_CUT_BUSES]]
+                for arc in graph.outgoing[graph.first[bus] : graph.first[bus + 1]]
+                if state.seen[graph.head[arc]] != state.counters[_SEARCH] + side
+            ]
+        )
+        for arc in cut:
+            wanted += state.residual[arc]  # less the overload is all that this cut can take
+        _undo(state)
+    if wanted > 0:
+        _undo(state)
+    return wanted, cut
