@@ -12,16 +12,19 @@ from gridclear.model.contracts import Contracts
 from gridclear.model.errors import InputError
 from gridclear.model.units import Ints, to_mw
 
+FORMAT_VERSION = 1  # rises when a column changes its name or meaning
 _RESULTS = ("served_mw", "available_mw", "limited_by")
 
 
-def check_destination(path: Path) -> None:
+def check_destination(path: Path, inputs: Sequence[Path] = ()) -> None:
     """Refuse a path that could not be written, before any time is spent on solving."""
     if path.suffix.lower() not in WRITERS:
         raise InputError(f"{path}: the output's name must end in one of {', '.join(WRITERS)}.")
     try:
         if path.is_dir():
             raise InputError(f"{path}: this is a folder. Name a file to write.")
+        if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
+            raise InputError(f"{path}: this is one of the input files. Choose another name.")
         if not path.parent.is_dir():
             raise InputError(f"{path}: there is no folder {path.parent}. Create it first.")
         if not os.access(path.parent, os.W_OK | os.X_OK) or (
@@ -57,10 +60,11 @@ def write_decisions(
     whole = served_kw == contracts.size_kw
     columns["served_mw"] = to_mw(served_kw)
     columns["available_mw"] = np.where(whole, np.nan, to_mw(available_kw))
-    columns["limited_by"] = np.where(whole, None, np.array(limited_by, dtype=object)).tolist()
+    columns["limited_by"] = [reason or None for reason in limited_by]
+    stamp = {"gridclear_format": str(FORMAT_VERSION), **metadata}
     try:
         with replacing(path) as draft:
-            WRITERS[path.suffix.lower()](draft, columns, metadata)
+            WRITERS[path.suffix.lower()](draft, columns, stamp)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:

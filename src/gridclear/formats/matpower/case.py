@@ -114,6 +114,7 @@ def _supply_and_demand(bus: Matrix, gen: Matrix, at: Ints, running: Mask) -> tup
     loads = running & (most == 0) & (least < 0)
     gen.warn(producers & (least < 0), "negative Pmin value(s) of generators with a positive Pmax")
     gen.warn(running & (most < 0), "generator(s) with a negative Pmax")
-    supply = np.maximum(-load, 0) + np.bincount(at[producers], most[producers], len(load))
-    demand = np.maximum(load, 0) - np.bincount(at[loads], least[loads], len(load))
+    supply, demand = np.maximum(-load, 0.0), np.maximum(load, 0.0)
+    np.add.at(supply, at[producers], most[producers])
+    np.add.at(demand, at[loads], -least[loads])
     return supply, demand
