@@ -1,0 +1,180 @@
+"""Turn a network into the network of one scenario."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from gridclear.model.errors import InputError, suggest
+from gridclear.model.network import Network
+from gridclear.model.terms import PhysicsName
+from gridclear.model.units import KW_PER_MW, UNLIMITED, Floats, Ints, apportion, to_mw
+from gridclear.physics.dispatch import islands, max_flow_kw
+from gridclear.physics.powerflow import PowerFlow
+from gridclear.physics.registry import prepare
+from gridclear.study.config import Scenario
+
+_SHARE_TOLERANCE = 5e-4  # how near whole MW must bring the max flow to its share; else use kW
+_MOST_KW = 10**15  # in total, so that sums stay exact as floats
+
+
+def apply(network: Network, scenario: Scenario) -> Network:
+    """Change the network in the order outages, supply, demand, lines."""
+    network = _without(network, scenario.outages, scenario)
+    if (supply := scenario.supply) is not None:
+        if supply.deliverable is None:
+            network = replace(network, supply_kw=_scaled(network.supply_kw, supply.scale))
+        else:
+            network = _short_of_supply(network, supply.deliverable, scenario)
+    if (demand := scenario.demand) is not None:
+        if demand.deliverable is None:
+            network = replace(network, demand_kw=_scaled(network.demand_kw, demand.scale))
+        else:
+            network = _surging(network, demand.deliverable, scenario)
+        if network.demand_kw.sum(dtype=float) > _MOST_KW:
+            raise _unmet(scenario, "demand", "the total passes 10^12 MW. Use a smaller scale.")
+    if (lines := scenario.lines) is not None:
+        if lines.margin is None:
+            network = replace(network, capacity_kw=_scaled(network.capacity_kw, lines.scale))
+        else:
+            network = _tightened(network, lines.margin, lines.floor, scenario)
+    return replace(network, source=f"{network.source}, in scenario {scenario.name!r}")
+
+
+def dispatch_fits(network: Network, physics: PhysicsName) -> bool:
+    """Whether central dispatch is known to serve all demand.
+
+    Under DC physics only one dispatch is tried: all plants at a common share of their supply.
+    """
+    if physics == "transport":
+        return max_flow_kw(network) == network.demand_kw.sum()
+    if (output_kw := _common_share(network)) is None:
+        return False
+    injection_kw = np.zeros_like(network.demand_kw)
+    island = islands(network)
+    for number in np.unique(island[network.demand_kw > 0]):
+        injection_kw[island == number] = apportion(output_kw[island == number])
+    return prepare(physics, network).carries(injection_kw - network.demand_kw)
+
+
+def _unmet(scenario: Scenario, key: str, why: str) -> InputError:
+    return InputError(f"The scenario {scenario.name!r} cannot be met: {key}: {why}")
+
+
+def _without(network: Network, outages: list[str], scenario: Scenario) -> Network:
+    known = set(network.lines)
+    for line in outages:
+        if line not in known:
+            hint = suggest(line, network.lines) or f" Its lines have names like {min(known)!r}."
+            raise _unmet(scenario, "outages", f"{network.source} has no line {line!r}.{hint}")
+    return network.with_lines(~np.isin(network.lines, outages)) if outages else network
+
+
+def _scaled(kw: Ints, factor: float | None) -> Ints:
+    assert factor is not None  # the config holds one key or the other
+    scaled = np.minimum(np.rint(kw * factor), UNLIMITED).astype(np.int64)
+    return np.where((kw >= UNLIMITED) & (factor > 0), UNLIMITED, scaled)
+
+
+def _short_of_supply(network: Network, share: float, scenario: Scenario) -> Network:
+    _require_limits(network, scenario, "supply")
+    reach = _delivered_share(network)
+    if reach < share:
+        raise _unmet(scenario, "supply.deliverable", _already_short(reach))
+
+    def with_total(units: int, unit_kw: int) -> Network:
+        return replace(network, supply_kw=_spread(network.supply_kw, units, unit_kw))
+
+    return _search(with_total, network.supply_kw, network.supply_kw.sum(), 0, share)
+
+
+def _surging(network: Network, share: float, scenario: Scenario) -> Network:
+    _require_demand(network, scenario, "demand")
+    reach = _delivered_share(network)
+    if reach < share:
+        raise _unmet(scenario, "demand.deliverable", _already_short(reach))
+
+    def with_total(units: int, unit_kw: int) -> Network:
+        return replace(network, demand_kw=_spread(network.demand_kw, units, unit_kw))
+
+    too_much_kw = 2 * int(network.demand_kw.sum())
+    while _delivered_share(with_total(too_much_kw, 1)) >= share:
+        too_much_kw *= 4
+        if too_much_kw > _MOST_KW:
+            why = "any demand can be delivered, as nothing limits it. Use 'scale'."
+            raise _unmet(scenario, "demand.deliverable", why)
+    return _search(with_total, network.demand_kw, network.demand_kw.sum(), too_much_kw, share)
+
+
+def _already_short(reach: float) -> str:
+    return f"the max flow is only {reach:.2%} of demand to begin with. Ask for less than that."
+
+
+def _delivered_share(network: Network) -> float:
+    return max_flow_kw(network) / int(network.demand_kw.sum())
+
+
+def _spread(kw: Ints, units: int, unit_kw: int) -> Ints:
+    return apportion(kw * (units / kw.sum())) * unit_kw
+
+
+def _search(
+    with_total: Callable[[int, int], Network],
+    original_kw: Ints,
+    enough_kw: int,
+    short_kw: int,
+    share: float,
+) -> Network:
+    """Bisect on the total for the last network that delivers the share. Whole MW stay whole."""
+    for unit_kw in (1,) if (original_kw % KW_PER_MW).any() else (KW_PER_MW, 1):
+        enough, short = int(enough_kw) // unit_kw, short_kw // unit_kw
+        while abs(enough - short) > 1:
+            middle = (enough + short) // 2
+            if _delivered_share(with_total(middle, unit_kw)) >= share:
+                enough = middle
+            else:
+                short = middle
+        found = with_total(enough, unit_kw)
+        if abs(_delivered_share(found) - share) <= _SHARE_TOLERANCE:
+            break
+    return found
+
+
+def _tightened(network: Network, margin: float, floor: float, scenario: Scenario) -> Network:
+    """Rate each line from its DC flow. A line without a limit stays without one."""
+    _require_limits(network, scenario, "lines")
+    if (output_kw := _common_share(network)) is None:
+        why = "an island has less supply than demand, so there is no dispatch to rate lines from."
+        raise _unmet(scenario, "lines", f"{why} Raise supply, lower demand, or use 'scale'.")
+    flowing = network
+    if np.isnan(network.reactance).all():
+        flowing = replace(network, reactance=np.ones(len(network.lines)))
+    flow_kw = np.abs(PowerFlow(flowing).flows(output_kw - network.demand_kw))
+    limited = network.capacity_kw < UNLIMITED
+    needed_kw = np.maximum((1 + margin) * flow_kw, floor * network.capacity_kw * limited)
+    rated_kw = np.minimum(np.ceil(to_mw(needed_kw) - 1e-9) * KW_PER_MW, UNLIMITED)
+    return replace(network, capacity_kw=np.where(limited, rated_kw.astype(np.int64), UNLIMITED))
+
+
+def _common_share(network: Network) -> Floats | None:
+    """Each bus's output when an island's plants all run at one share. None if one is short."""
+    island = islands(network)
+    supply_kw, demand_kw = (
+        np.bincount(island, kw) for kw in (network.supply_kw, network.demand_kw)
+    )
+    if np.any(supply_kw < demand_kw):
+        return None
+    return network.supply_kw * (demand_kw / np.maximum(supply_kw, 1))[island]
+
+
+def _require_demand(network: Network, scenario: Scenario, key: str) -> None:
+    if not network.demand_kw.any():
+        why = f"{network.source} has no demand. Give its buses a 'demand_mw', or use 'scale'."
+        raise _unmet(scenario, key, why)
+
+
+def _require_limits(network: Network, scenario: Scenario, key: str) -> None:
+    _require_demand(network, scenario, key)
+    if np.any(network.supply_kw >= UNLIMITED):
+        why = f"{network.source} has unlimited supply. Give each bus a 'supply_mw', or use 'scale'."
+        raise _unmet(scenario, key, why)
