@@ -1,31 +1,84 @@
 """Ours: keep what the pooled LP and a greedy pass agree on, and search the rest."""
 
+import math
+
 import numpy as np
 
 from gridclear.algorithms.greedy import fill, smallest_first
-from gridclear.algorithms.problem import Problem
+from gridclear.algorithms.problem import Instance, Problem
 from gridclear.model.clearing import Clearing
+from gridclear.model.errors import TimeLimitError
+from gridclear.model.units import Floats, Ints
 from gridclear.programs.optimum import search
 from gridclear.programs.pooled import PooledProgram
 
+_TOLERANCE = 1e-6
+
+
+class _Incumbent:
+    """The best feasible set so far, and the least bound on any set."""
+
+    def __init__(self, instance: Instance, served_kw: Ints) -> None:
+        self._instance = instance
+        self.served_kw, self.value = served_kw, self._value_of(served_kw)
+        self.bound = math.fsum(instance.worth.clip(min=0))
+
+    @property
+    def is_optimal(self) -> bool:
+        return self.value >= self.bound - _TOLERANCE
+
+    def extend(self, served_kw: Ints, order: Ints) -> None:
+        """Add all that fits to a feasible set, and keep it if it is the best."""
+        instance = self._instance
+        ledger = instance.physics.ledger(instance.contracts, served_kw)
+        filled_kw = fill(ledger, order[instance.worth[order] > 0])
+        if (value := self._value_of(filled_kw)) > self.value:
+            self.served_kw, self.value = filled_kw, value
+
+    def _value_of(self, served_kw: Ints) -> float:
+        return math.fsum(self._instance.worth[served_kw > 0])
+
 
 def guided(problem: Problem, nodes: int = 200) -> Clearing:
-    instance, contracts = problem._instance, problem.contracts
-    shares = instance.pooled_lp().shares
-    best = smallest_first(problem).served_kw
-    free = np.flatnonzero(np.abs(shares - (best > 0)) > 1e-6)
-    if free.size:
-        fixed = best.copy()
-        fixed[free] = 0
-        program = PooledProgram(
-            instance.physics,
-            contracts,
-            instance.worth,
-            instance.solver,
-            "whole",
-            free,
-            fixed,
-            nodes,
-        )
-        best = search(program, "whole").served_kw
-    return Clearing(best)
+    """Each stage can only improve on smallest-first, and runs only if the bound is not yet met."""
+    best = _Incumbent(problem._instance, smallest_first(problem).served_kw)
+    try:
+        in_time = _improve(problem._instance, best, nodes)
+    except TimeLimitError:
+        in_time = False
+    if best.is_optimal:
+        return Clearing(best.served_kw, "optimal", proven_bound=best.value)
+    return Clearing(best.served_kw, "feasible" if in_time else "time-limit", best.bound)
+
+
+def _improve(instance: Instance, best: _Incumbent, nodes: int) -> bool:
+    """False if the solver's time ran out."""
+    size_kw, worth = instance.contracts.size_kw, instance.worth
+    by_merit = np.lexsort((-worth, -(worth / size_kw).round(12)))
+    best.extend(best.served_kw, by_merit)
+    if best.is_optimal:
+        return True
+
+    pooled = instance.pooled_lp()
+    whole_worths = np.all(worth == worth.round())
+    best.bound = float(math.floor(pooled.value + _TOLERANCE)) if whole_worths else pooled.value
+    if best.is_optimal:
+        return True
+    best.extend(0 * size_kw, by_merit[np.argsort(-pooled.shares[by_merit].round(6), kind="stable")])
+    if best.is_optimal:
+        return True
+
+    free = _disputed(pooled.shares, best.served_kw)
+    fixed_kw = best.served_kw.copy()
+    fixed_kw[free] = 0
+    program = PooledProgram(
+        instance.physics, instance.contracts, worth, instance.solver, "whole", free, fixed_kw, nodes
+    )
+    found = search(program, "whole")
+    if found.served_kw is not None:
+        best.extend(found.served_kw, by_merit)
+    return found.stop != "time-limit"
+
+
+def _disputed(shares: Floats, served_kw: Ints) -> Ints:
+    return np.flatnonzero(np.abs(shares - (served_kw > 0)) > _TOLERANCE)

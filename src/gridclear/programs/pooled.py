@@ -1,17 +1,20 @@
 """The pooled program: a share per contract, a signed flow per line, and balance at each bus."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from gridclear.model.contracts import Contracts, injections_kw, sales_kw
 from gridclear.model.terms import Satisfaction
-from gridclear.model.units import KW_PER_MW, UNLIMITED, Floats, Ints, to_mw
+from gridclear.model.units import KW_PER_MW, Floats, Ints, sum_at, to_mw
 from gridclear.physics.base import Physics
 from gridclear.programs.choice import Solver
-from gridclear.programs.solver import Outcome, linear, open_session, values
+from gridclear.programs.folding import Grid, folded, unfolded
+from gridclear.programs.session import Outcome
+from gridclear.programs.solver import linear, open_session, values
 
 
 @dataclass(frozen=True)
@@ -53,13 +56,16 @@ class PooledProgram:
         self.amounts = list(model.amount.values())
         unit_worth = (worth[self.free] * (self.unit_kw / size_kw)).tolist()
         model.worth = pyo.Objective(expr=linear(unit_worth, self.amounts), sense=pyo.maximize)
+        self._unsold_kw = physics.network.supply_kw - sales_kw(contracts, self.fixed_kw)
+        self._offered_kw = sum_at(contracts.seller[self.free], size_kw, len(contracts.buses))
+        self._grid = self._grid_to_model()
+        self._margin_mw = 0.0
         self._add_flows()
         self._add_supply_limits()
         if physics.name != "transport":
             self._add_angles()
         model.added = pyo.ConstraintList()  # outage rows and cuts, as they prove necessary
         self._outages: set[tuple[int, int]] = set()
-        self._margin_mw = 0.0
         self.session = open_session(solver, model, nodes)
 
     def solve(self) -> Outcome:
@@ -81,42 +87,51 @@ class PooledProgram:
         self._outages.clear()
 
     def _limits_mw(self) -> list[float]:
-        return (to_mw(self.physics.network.capacity_kw) - self._margin_mw).clip(min=0).tolist()
+        return (to_mw(self._grid.capacity_kw) - self._margin_mw).clip(min=0).tolist()
+
+    def _grid_to_model(self) -> Grid:
+        network, book = self.physics.network, self.contracts
+        if self.physics.name != "transport":
+            return unfolded(network)
+        fixed_kw = injections_kw(book, self.fixed_kw)
+        wanted_kw = sum_at(book.buyer[self.free], book.size_kw[self.free], len(book.buses))
+        saleable_kw = np.minimum(self._offered_kw, self._unsold_kw)
+        return folded(network, fixed_kw - wanted_kw, fixed_kw + saleable_kw)
 
     def _add_flows(self) -> None:
-        network, book, model = self.physics.network, self.contracts, self.model
-        limits = to_mw(network.capacity_kw).tolist()
+        grid, book, model = self._grid, self.contracts, self.model
+        limits = self._limits_mw()
         model.flow = pyo.Var(range(len(limits)), bounds=lambda _, i: (-limits[i], limits[i]))
         self._flows = list(model.flow.values())
 
-        leaving: list[tuple[list[float], list[Any]]] = [([], []) for _ in network.buses]
+        leaving: dict[int, tuple[list[float], list[Any]]] = defaultdict(lambda: ([], []))
+        buyers, sellers = grid.node[book.buyer[self.free]], grid.node[book.seller[self.free]]
         for starts, ends, sizes, variables in (
-            (network.from_bus, network.to_bus, np.ones(len(limits)), self._flows),
-            (book.buyer[self.free], book.seller[self.free], to_mw(self.unit_kw), self.amounts),
+            (grid.from_node, grid.to_node, np.ones(len(limits)), self._flows),
+            (buyers, sellers, to_mw(self.unit_kw), self.amounts),
         ):
             for start, end, size, variable in zip(
                 starts.tolist(), ends.tolist(), sizes.tolist(), variables, strict=True
             ):
                 if start != end:
-                    for bus, coefficient in ((start, size), (end, -size)):
-                        leaving[bus][0].append(coefficient)
-                        leaving[bus][1].append(variable)
-        fixed_mw = to_mw(injections_kw(book, self.fixed_kw)).tolist()
+                    for node, coefficient in ((start, size), (end, -size)):
+                        leaving[node][0].append(coefficient)
+                        leaving[node][1].append(variable)
+        fixed_kw = sum_at(grid.node, injections_kw(book, self.fixed_kw), len(grid.node))
+        fixed_mw = to_mw(fixed_kw).tolist()
         model.balance = pyo.ConstraintList()
-        for terms, injected in zip(leaving, fixed_mw, strict=True):
-            if terms[0]:
-                model.balance.add((linear(*terms), injected))
+        for node in sorted(leaving):
+            model.balance.add((linear(*leaving[node]), fixed_mw[node]))
 
     def _add_supply_limits(self) -> None:
-        supply_kw, sellers = self.physics.network.supply_kw, self.contracts.seller[self.free]
-        unsold_mw = to_mw(supply_kw - sales_kw(self.contracts, self.fixed_kw))
+        sellers = self.contracts.seller[self.free]
         self.model.supply = pyo.ConstraintList()
         by_seller = np.argsort(sellers, kind="stable")
         buses, starts = np.unique(sellers[by_seller], return_index=True)
         for bus, own in zip(buses, np.split(by_seller, starts[1:]), strict=False):
-            if supply_kw[bus] < UNLIMITED:
+            if self._offered_kw[bus] > self._unsold_kw[bus]:
                 sold = linear(to_mw(self.unit_kw[own]).tolist(), [self.amounts[i] for i in own])
-                self.model.supply.add(sold <= float(unsold_mw[bus]))
+                self.model.supply.add(sold <= float(to_mw(self._unsold_kw[bus])))
 
     def _add_angles(self) -> None:
         network, model = self.physics.network, self.model
