@@ -1,6 +1,6 @@
 """Turn pydantic's findings into messages that name the key and the fix."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -11,17 +11,22 @@ from gridclear.model.errors import InputError, suggest
 Model = TypeVar("Model", bound=BaseModel)
 
 
-def validated(model: type[Model], values: Any, source: str) -> Model:
-    """Build `model` from `values`, or raise one error that lists every fault."""
+def validated(model: type[Model], values: Any, source: str | Callable[[str], str]) -> Model:
+    """Build `model` from `values`, or raise one error that lists every fault.
+
+    `source` names where the values came from, or tells that for each top-level key.
+    """
     try:
         return model.model_validate(values)
     except ValidationError as error:
-        faults: dict[str, list[str]] = {}
+        faults: dict[tuple[str, str], list[str]] = {}
         for fault in error.errors():
-            faults.setdefault(_key(fault, values), []).append(_advice(model, fault))
+            top = str(next(iter(fault["loc"]), ""))
+            place = (source if isinstance(source, str) else source(top), _key(fault, values))
+            faults.setdefault(place, []).append(_advice(model, fault))
         lines = [
-            ": ".join(filter(None, [source, key, " Or: ".join(dict.fromkeys(advice))]))
-            for key, advice in faults.items()
+            ": ".join(filter(None, [*place, " Or: ".join(dict.fromkeys(advice))]))
+            for place, advice in faults.items()
         ]
         raise InputError("\n".join(lines)) from None
 

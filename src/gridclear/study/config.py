@@ -146,7 +146,7 @@ class Variant(BaseModel):
         if self.name in registry.BUILT_IN and self.name != self.algorithm:
             raise ValueError(f"{self.name!r} is a built-in algorithm. Choose another name.")
         try:
-            # A user's module is imported only at the start of a run; see `settings.resolve`.
+            # A user's module is imported only at the start of a run; see `preflight`.
             if registry.find(self.algorithm).options is not None:
                 registry.keywords(self.algorithm, self.options)
         except InputError as error:

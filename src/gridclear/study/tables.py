@@ -87,3 +87,23 @@ _COLUMNS = {
 }
 
 SCHEMAS = {name: pa.schema(columns) for name, columns in _COLUMNS.items()}
+
+
+def _records(table: str, *columns: str) -> pa.DataType:
+    return pa.list_(pa.struct([SCHEMAS[table].field(column) for column in columns]))
+
+
+# What a solve job stores: a row per run, with its share of the long tables nested inside.
+# The row without an algorithm holds the instance's LP values.
+_JOINED_LATER = ("scenario", "bound", "optimum", "quality", "quality_vs_exact")
+SOLVED = pa.schema(
+    {
+        **{name: kind for name, kind in _COLUMNS["runs"].items() if name not in _JOINED_LATER},
+        "whole": pa.bool_(),  # false for exact with integral or fractional satisfaction
+        "served": pa.list_(_NUMBER),
+        "available": pa.list_(_NUMBER),
+        "limited_by": pa.list_(_TEXT),
+        "tries": _records("bisection", "step", "lambda", "feasible", "accepted"),
+        "blocking": _records("blocking", "kind", "element", "blocked_contracts", "blocked_mw"),
+    }
+)

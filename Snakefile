@@ -1,0 +1,30 @@
+# A gridclear study: config/config.yaml in, results/<name>/report.html out.
+
+from snakemake.utils import min_version
+
+min_version("9.13")
+
+
+report: "workflow/report/study.rst"
+
+
+include: "workflow/rules/common.smk"  # reads and checks the config
+include: "workflow/rules/instances.smk"  # network -> scenarios -> contracts
+include: "workflow/rules/solve.smk"  # contracts -> checked clearings -> tables
+include: "workflow/rules/analysis.smk"  # tables -> summary tables
+include: "workflow/rules/report.smk"  # summary tables -> figures -> report
+
+
+rule all:
+    default_target: True
+    input:
+        rules.report.output,
+    localrule: True
+
+
+onstart:
+    start()
+
+
+onsuccess:
+    finish()

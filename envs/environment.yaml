@@ -1,0 +1,29 @@
+# The dependencies of pyproject.toml, with GLPK from conda.
+name: gridclear
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python>=3.11
+  - glpk>=5.0
+  - highspy>=1.11
+  - jinja2>=3.1
+  - matplotlib-base>=3.9
+  - networkx>=3.4
+  - numba>=0.61
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - pyarrow>=18
+  - pydantic>=2.10
+  - pyomo>=6.10
+  - pyyaml>=6.0
+  - rich>=13
+  - scipy>=1.14
+  - snakemake-minimal>=9.13,<10
+  - statsmodels>=0.14.4
+  - typer>=0.16
+  - pip
+  - pip:
+      - matpowercaseframes>=2.1

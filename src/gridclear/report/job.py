@@ -1,0 +1,48 @@
+"""The jobs that write the copies of the summary tables, the figures and the page."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from gridclear.model.errors import GridclearError
+from gridclear.study import provenance
+from gridclear.study.config import Study
+from gridclear.study.job import Job
+from gridclear.study.plan import PAGE
+
+
+def write_copies(job: Job) -> None:
+    """A CSV and a LaTeX copy of each input."""
+    import pandas as pd
+    from gridclear.report.export import to_csv, to_latex
+
+    for path in job.inputs:
+        frame, copier = pd.read_parquet(path), job.reading_only(path)
+        copier.write_text(path.with_suffix(".csv"), to_csv(frame))
+        copier.write_text(path.with_suffix(".tex"), to_latex(path.stem, frame))
+
+
+def write_figures(job: Job, outputs: Iterable[str]) -> None:
+    from gridclear.report.figures import draw, save
+
+    paths = [Path(output) for output in outputs]
+    stems = list(dict.fromkeys(path.stem for path in paths))
+    for stem, figure in draw(stems, job.folder / "tables", _study(job)):
+        for path in paths:
+            if path.stem == stem:
+                with job.writing(path) as (draft, _):
+                    save(figure, draft)
+
+
+def write_page(job: Job) -> None:
+    from gridclear.report.page import render
+
+    records = {}
+    for path in job.inputs:
+        if (record := provenance.read_record(job.folder, path)) is None:
+            raise GridclearError(f"{path}: its provenance is missing. Delete it, and run again.")
+        records[path.relative_to(job.folder).as_posix()] = record
+    job.write_text(job.folder / PAGE, render(job.folder, _study(job), records))
+
+
+def _study(job: Job) -> Study:
+    return Study.model_validate(job.config)

@@ -1,0 +1,66 @@
+"""The job that streams the parts into the result tables, one batch at a time."""
+
+from contextlib import ExitStack
+from itertools import groupby
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from gridclear.model.errors import GridclearError
+from gridclear.study import provenance, store
+from gridclear.study.job import Job
+from gridclear.study.joining import join
+from gridclear.study.plan import INSTANCE_TABLES, SCENARIO_TABLES
+from gridclear.study.staleness import changed_keys
+from gridclear.study.tables import SCHEMAS
+
+
+def write_tables(job: Job) -> None:
+    """The inputs come scenario by scenario, and in each, batch by batch."""
+    _refuse_stale_parts(job)
+
+    def scenario_and_batch(path: Path) -> tuple[str, ...]:
+        return path.parent.relative_to(job.parts).parts[:2]
+
+    with ExitStack() as stack:
+        writers = {
+            name: stack.enter_context(
+                store.table_writer(job, job.folder / "tables" / f"{name}.parquet", SCHEMAS[name])
+            )
+            for name in (*SCENARIO_TABLES, *INSTANCE_TABLES)
+        }
+        for (scenario, *batch), paths in groupby(job.inputs, scenario_and_batch):
+            if batch:
+                tables = _batch_tables(job, scenario, list(paths))
+            else:
+                tables = {path.stem: store.read_table(path) for path in paths}
+            for name, table in tables.items():
+                if len(table):
+                    writers[name].write_table(table)
+
+
+def _refuse_stale_parts(job: Job) -> None:
+    """Snakemake remembers params in .snakemake/. Without that folder it takes any part as fresh."""
+    for path in job.inputs:
+        record = provenance.read_record(job.folder, path)
+        if record is None:
+            raise GridclearError(f"{path}: its provenance is missing. Delete it, and run again.")
+        changed = changed_keys(record["config"], job.config) + [
+            entry["path"]
+            for entry in record["inputs"]
+            if job.spec["sources"].get(entry["path"], entry["sha256"]) != entry["sha256"]
+        ]
+        if changed:
+            raise GridclearError(
+                f"{path} was made before {changed[0]} changed, and Snakemake has no record of "
+                f"that. Run again with: --forcerun {record['rule']}"
+            )
+
+
+def _batch_tables(job: Job, scenario: str, paths: list[Path]) -> dict[str, pa.Table]:
+    # A batch from a larger study may hold replicates that this one does not want.
+    wanted = pc.field("replicate") <= job.config["replicates"]
+    contracts, *solved = (store.read_table(path).filter(wanted) for path in paths)
+    algorithms = [variant["name"] for variant in job.config["algorithms"]]
+    return join(scenario, contracts, pa.concat_tables(solved), algorithms, job.config["objective"])

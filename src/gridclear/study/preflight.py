@@ -1,0 +1,95 @@
+"""What is checked before any job starts, so that a fault is one message and not a failed job."""
+
+import errno
+import fcntl
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from gridclear.algorithms import registry
+from gridclear.model.errors import GridclearError, InputError, InputWarning
+from gridclear.programs.choice import installed_version
+from gridclear.study import provenance
+from gridclear.study.design import design
+from gridclear.study.plan import Plan, Spec
+from gridclear.study.settings import locate
+
+
+@contextmanager
+def plain_messages() -> Iterator[None]:
+    """Print our warnings and errors as lines for the user, and exit on an error."""
+    failure = None
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        try:
+            yield
+        except GridclearError as error:
+            failure = error
+    for text in dict.fromkeys(str(w.message) for w in caught if w.category is InputWarning):
+        print(f"warning: {text}", file=sys.stderr)
+    if failure is not None:
+        print(f"error: {failure}", file=sys.stderr)
+        sys.exit(failure.exit_status)
+
+
+def check_config(plan: Plan) -> None:
+    """The quick checks, which a dry run makes too."""
+    installed_version(plan.study.solver.name)
+    for scenario in plan.scenarios:
+        plan.scenario_spec(scenario)
+        plan.contracts_spec(scenario)
+    for group, variants in plan.groups.items():
+        if group.startswith("user.") and not plan.module_files(group):
+            registry.load(variants[0].algorithm)
+    for note in design(plan.study).skipped:
+        warnings.warn(note, InputWarning, stacklevel=1)
+
+
+def check_inputs(plan: Plan) -> None:
+    """Read the user's files and code, and build each scenario that is new or changed."""
+    for variant in plan.study.algorithms:
+        registry.keywords(variant.algorithm, variant.options)
+    changed = {path.relative_to(plan.parts).parts[0] for path in _not_current(plan)}
+    if not changed:
+        return
+    # Here, since most runs of a large study never need the numerical libraries in this process.
+    from gridclear.formats.network import read_network
+    from gridclear.study.rehearsal import rehearse
+
+    network = read_network(locate(plan.study.network))
+    for name, scenario in plan.scenarios.items():
+        if name in changed:
+            rehearse(plan.study, scenario, network)
+
+
+def hold_lock(plan: Plan) -> None:
+    """Keep other runs out of this study until this process ends, however it ends."""
+    try:
+        plan.folder.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(plan.folder / ".lock", os.O_CREAT | os.O_RDWR, 0o666)
+    except OSError as error:
+        raise InputError(f"{plan.folder}: cannot be written: {error.strerror}.") from None
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        if error.errno in (errno.EAGAIN, errno.EACCES):  # else the file system has no locks
+            raise GridclearError(
+                f"{plan.folder}: another run is at work here. Wait for it, or use another 'name'."
+            ) from None
+
+
+def is_current(folder: Path, path: Path, spec: Spec) -> bool:
+    """Whether the file exists, and was made as the spec says."""
+    record = provenance.read_record(folder, path)
+    if record is None or not path.exists():
+        return False
+    read = {entry["path"]: entry["sha256"] for entry in record["inputs"]}
+    made = (record["config"], record.get("rule_code_hash"))
+    return made == (spec["config"], spec["code"]) and spec["sources"].items() <= read.items()
+
+
+def _not_current(plan: Plan) -> Iterator[Path]:
+    return (path for path, spec in plan.part_specs() if not is_current(plan.folder, path, spec))
