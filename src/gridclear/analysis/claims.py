@@ -1,0 +1,131 @@
+"""The paper's eight conclusions, each as a test with a threshold taken from the paper."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from gridclear.analysis import evidence
+from gridclear.analysis.columns import Row
+from gridclear.analysis.evidence import (
+    FAIRLY_CLOSE,
+    LAMBDA_RANGE,
+    MOST,
+    NEARLY_FASTEST,
+    VERY_CLOSE,
+    Finding,
+    NotTestedError,
+)
+from gridclear.analysis.results import Results
+from gridclear.analysis.verdicts import FAILS, HOLDS, UNTESTED
+
+
+@dataclass(frozen=True)
+class Test:
+    measure: str
+    method: str
+    threshold: str  # may hold {alpha}
+    run: Callable[[Results], Finding]
+
+
+CLAIMS = {
+    "The simple heuristics come close to the optimum.": [
+        Test(
+            "quality",
+            f"Each heuristic's share of runs that reach {FAIRLY_CLOSE:.0%} of the bound.",
+            f"The lowest share is above {MOST:.0%}.",
+            evidence.heuristics_close,
+        )
+    ],
+    "Randomized rounding is worse than the heuristics, in quality and in time.": [
+        Test(
+            "quality",
+            "Wilcoxon tests of rounding's quality against each heuristic's, with Holm's "
+            "correction.",
+            "Every heuristic leads, at p < {alpha:g}.",
+            partial(evidence.rounding_worse, measure="quality"),
+        ),
+        Test(
+            "cpu_seconds",
+            "The same tests on CPU time.",
+            "Every heuristic is faster, at p < {alpha:g}.",
+            partial(evidence.rounding_worse, measure="cpu_seconds"),
+        ),
+    ],
+    "The scenario matters, and the fourth, where buyers favour small plants, is the worst.": [
+        Test(
+            "quality",
+            "Contrast of the fourth scenario with the paper's other three, on each instance's "
+            "mean quality over the paper's algorithms.",
+            "The fourth has the lowest mean, and the contrast has p < {alpha:g}.",
+            evidence.fourth_scenario_worst,
+        )
+    ],
+    "A grid that central dispatch can serve may be unable to carry bilateral contracts.": [
+        Test(
+            "bound",
+            "In each scenario that central dispatch can serve, the share of instances whose "
+            "bound or optimum proves that some contract must be refused.",
+            f"Above {MOST:.0%} in at least one scenario.",
+            evidence.dispatch_not_enough,
+        )
+    ],
+    "ε makes no significant difference to the contracts that rounding serves.": [
+        Test(
+            "accepted",
+            "F test of ε on the number of contracts served, with the instance as a block.",
+            "p ≥ {alpha:g}.",
+            evidence.epsilon_idle,
+        )
+    ],
+    "The LP bound is tight.": [
+        Test(
+            "quality",
+            "The best heuristic's mean share of the bound, in each scenario.",
+            f"At least {VERY_CLOSE:.0%} in every scenario.",
+            evidence.bound_tight,
+        )
+    ],
+    "Random order is the practical choice: almost optimal, and very fast.": [
+        Test(
+            "quality",
+            "Random order's mean share of the bound.",
+            f"At least {VERY_CLOSE:.0%}.",
+            evidence.random_order_close,
+        ),
+        Test(
+            "cpu_seconds",
+            "Its mean CPU time over that of the fastest of the paper's other algorithms.",
+            f"At most {NEARLY_FASTEST:g}.",
+            evidence.random_order_fast,
+        ),
+    ],
+    "λ = 2 gives rounding its best solutions.": [
+        Test(
+            "lambda",
+            "The median λ at which rounding's search ends, over all instances and ε.",
+            f"It rounds to 2: from {LAMBDA_RANGE[0]:g} up to {LAMBDA_RANGE[1]:g}.",
+            evidence.lambda_near_two,
+        )
+    ],
+}
+
+
+def claims(results: Results) -> Iterator[Row]:
+    """A row per conclusion, and one more where time is part of it, since time does not repeat."""
+    for number, (claim, tests) in enumerate(CLAIMS.items(), start=1):
+        for test in tests:
+            try:
+                value, holds, detail = test.run(results)
+                verdict = HOLDS if holds else FAILS
+            except NotTestedError as reason:
+                value, detail, verdict = float("nan"), str(reason), UNTESTED
+            yield {
+                "number": number,
+                "claim": claim,
+                "measure": test.measure,
+                "test": test.method,
+                "threshold": test.threshold.format(alpha=results.study.analysis.alpha),
+                "value": value,
+                "evidence": detail,
+                "verdict": verdict,
+            }

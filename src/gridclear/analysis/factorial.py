@@ -1,0 +1,87 @@
+"""The paper's analysis: the ANOVA of scenario and algorithm, and the planned contrasts."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from gridclear.analysis import published
+from gridclear.analysis.catalog import MEASURES
+from gridclear.analysis.columns import Row, not_defined
+from gridclear.analysis.results import Results
+from gridclear.analysis.variance import anova, f_test, noise_floor, partial_eta_sq, source_row
+from gridclear.study.config import Contrast
+
+FACTORS = ["scenario", "algorithm"]
+
+
+def two_factor(results: Results) -> Iterator[Row]:
+    printed = published.anova(results.study)
+    for measure in MEASURES:
+        rows = anova(_runs(results), measure, FACTORS).to_dict("records")
+        *_, interaction, residual = rows
+        # The paper's main-effect F leaves the interaction in the residual.
+        pooled = source_row(
+            "", interaction["df"] + residual["df"], interaction["sum_sq"] + residual["sum_sq"]
+        )
+        for row in rows:
+            additive = row["source"] in FACTORS and row["df"] and pooled["sum_sq"]
+            yield {
+                "measure": measure,
+                **row,
+                "partial_eta_sq": partial_eta_sq(row, residual),
+                "additive_f": row["mean_sq"] / pooled["mean_sq"] if additive else np.nan,
+                **printed.get((measure, row["source"]), {}),
+            }
+
+
+def contrasts(results: Results) -> Iterator[Row]:
+    runs, alpha = _runs(results), results.study.analysis.alpha
+    cells = {measure: cell_table(runs, measure, FACTORS) for measure in MEASURES}
+    for contrast in results.design.contrasts:
+        yield {
+            "measure": contrast.measure,
+            "contrast": contrast.name,
+            "factor": contrast.factor,
+            "compare": ", ".join(contrast.compare),
+            "against": ", ".join(contrast.against),
+            **estimate(cells[contrast.measure], contrast, alpha),
+            "published_sum_sq": published.contrast_sum_sq(results.study, contrast),
+        }
+
+
+def cell_table(runs: pd.DataFrame, measure: str, factors: list[str]) -> pd.DataFrame:
+    """The count, mean and variance of each cell that has a value."""
+    groups = runs.dropna(subset=measure).groupby(factors, observed=True)[measure]
+    return groups.agg(["count", "mean", "var"]).reset_index()
+
+
+def estimate(cells: pd.DataFrame, contrast: Contrast, alpha: float) -> Row:
+    """A contrast of cell means, each cell of a level counting the same however many runs it has.
+
+    With equal counts its sum of squares is C² / Σ(a² / N).
+    """
+    weights = {level: 1 / len(contrast.compare) for level in contrast.compare}
+    weights |= {level: -1 / len(contrast.against) for level in contrast.against}
+    used = cells[cells[contrast.factor].isin(list(weights))]
+    others = [name for name in FACTORS if name != contrast.factor and name in cells]
+    across = used[others[0]].nunique() if others else 1
+    if used.empty or len(used) < across * len(weights):
+        return {"note": not_defined("one of its cells is empty")}
+
+    weight = np.array([weights[level] for level in used[contrast.factor]]) / across
+    value, spread = float(weight @ used["mean"]), float((weight**2 / used["count"]).sum())
+    noise = noise_floor(cells["mean"].to_numpy()) * cells["count"].max()
+    df = cells["count"] - 1
+    error = source_row("residual", df.sum(), (df * cells["var"]).sum(), noise)
+    row = f_test(source_row(contrast.name, 1, value**2 / spread, noise), error)
+    if row["note"]:
+        return {**row, "estimate": value}
+    reach = stats.t.isf(alpha / 2, error["df"]) * np.sqrt(error["mean_sq"] * spread)
+    return {**row, "estimate": value, "low": value - reach, "high": value + reach}
+
+
+def _runs(results: Results) -> pd.DataFrame:
+    runs = results.compared
+    return runs.loc[runs.algorithm.isin(results.design.algorithms), [*FACTORS, *MEASURES]]

@@ -1,0 +1,35 @@
+"""Performance profiles: how often each algorithm is within a factor of an instance's best."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from gridclear.analysis.columns import Row
+from gridclear.analysis.results import Results
+
+_FACTORS = {
+    "quality": (1, 1.01, 1.02, 1.05, 1.1, 1.25, 1.5, 2, 3),
+    "cpu_seconds": (1, 1.5, 2, 5, 10, 100, 1000, 10000),
+}
+
+
+def ratios(results: Results, measure: str) -> pd.DataFrame:
+    """How many times worse than the best each run is. An incomplete run is infinitely worse."""
+    wide = results.by_algorithm(measure).dropna(how="all")
+    best = wide.max(axis="columns") if measure == "quality" else wide.min(axis="columns")
+    ratio = wide.rdiv(best, axis="index") if measure == "quality" else wide.div(best, axis="index")
+    return ratio.mask(wide.eq(best, axis="index"), 1.0).fillna(np.inf).round(12)
+
+
+def profiles(results: Results) -> Iterator[Row]:
+    for measure, factors in _FACTORS.items():
+        for algorithm, ratio in ratios(results, measure).items():
+            for within in factors if len(ratio) else ():
+                reached = (ratio.to_numpy() <= within).mean()
+                yield {
+                    "measure": measure,
+                    "algorithm": algorithm,
+                    "within": within,
+                    "share": reached,
+                }

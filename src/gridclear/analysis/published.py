@@ -1,0 +1,85 @@
+"""The paper's figures, under a study's own names, where comparing with them means something."""
+
+import csv
+from pathlib import PurePath
+
+from gridclear.analysis.roles import paper_algorithms
+from gridclear.model.bundle import BUNDLE
+from gridclear.study.config import Contrast, Scenario, Study
+from gridclear.study.design import design
+
+EPSILON = 0.1
+_TIGHT = {"lines": {"margin": 0.05, "floor": 0.25}}
+_STAND_INS = {
+    "1": {"supply": {"deliverable": 0.98}},
+    "2": {"demand": {"deliverable": 0.98}},
+    "3": _TIGHT,
+    "4": {**_TIGHT, "contracts": {"seller_bias": -1}},
+}
+
+
+def read(name: str) -> list[dict[str, str]]:
+    with (BUNDLE / "resources" / "published" / f"{name}.csv").open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def on_colorado(study: Study) -> bool:
+    return PurePath(study.network).parts[-3:] == ("resources", "networks", "colorado")
+
+
+def means(study: Study) -> dict[tuple[str, str, str], float]:
+    """By measure, scenario and algorithm. Quality is a share, and time is in megaticks."""
+    names, found = _names(study), {}
+    for row in read("means"):
+        if row["scenario"] in names and row["algorithm"] in names:
+            cell = names[row["scenario"]], names[row["algorithm"]]
+            found["quality", *cell] = round(float(row["quality_percent"]) / 100, 4)
+            found["cpu_seconds", *cell] = float(row["megaticks"])
+    return found
+
+
+def anova(study: Study) -> dict[tuple[str, str], dict[str, float]]:
+    """The sum of squares and F, by measure and source."""
+    if not _same_design(study):
+        return {}
+    return {
+        (row["measure"], row["source"]): {
+            f"published_{key}": float(row[key] or "nan") for key in ("sum_sq", "f")
+        }
+        for row in read("anova")
+    }
+
+
+def contrast_sum_sq(study: Study, contrast: Contrast) -> float | None:
+    """The sum of squares of the paper's contrast between the same levels, whatever its name."""
+    if not _same_design(study):
+        return None
+    names = _names(study)
+    ours = {frozenset(contrast.compare), frozenset(contrast.against)}
+    for row in read("contrasts"):
+        theirs = {frozenset(map(names.get, row[side].split())) for side in ("compare", "against")}
+        if row["measure"] == contrast.measure and theirs == ours:
+            return float(row["sum_sq"])
+    return None
+
+
+def _names(study: Study) -> dict[str, str]:
+    """The study's name for each of the paper's scenarios and algorithms that it repeats."""
+    if not on_colorado(study) or (study.physics, study.objective) != ("transport", "contracts"):
+        return {}
+    names = paper_algorithms(study)
+    if design(study).epsilon != EPSILON:
+        names.pop("rounding", None)
+    for scenario in study.scenarios:
+        for number, settings in _STAND_INS.items():
+            stand_in = Scenario.model_validate({"name": scenario.name, **settings})
+            if scenario.model_dump() == stand_in.model_dump():
+                names.setdefault(number, scenario.name)
+    return names
+
+
+def _same_design(study: Study) -> bool:
+    """Sums of squares and F grow with the table, so only the paper's own 4 × 4 × 30 compares."""
+    levels = design(study).algorithms + [scenario.name for scenario in study.scenarios]
+    names = _names(study)
+    return study.replicates == 30 and len(names) == 8 and sorted(names.values()) == sorted(levels)

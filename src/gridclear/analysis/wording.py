@@ -1,0 +1,52 @@
+"""Numbers and lists as they are written in a sentence or a table's cell."""
+
+import math
+from collections.abc import Iterable
+
+MISSING = "–"
+
+
+def absent(value: float | None) -> bool:
+    return value is None or math.isnan(value)
+
+
+def fixed(value: float | None, decimals: int = 1, sign: str = "") -> str:
+    if value is None or math.isnan(value):
+        return MISSING
+    return f"{value:{sign}z,.{decimals}f}".replace("-", "−").replace("inf", "∞")
+
+
+def percent(value: float | None, decimals: int = 1) -> str:
+    return MISSING if value is None or math.isnan(value) else fixed(100 * value, decimals) + "%"
+
+
+def significant(value: float | None, digits: int = 3) -> str:
+    """At least `digits` significant digits, with an exponent only for the very small."""
+    if value is None or not math.isfinite(value) or value == 0:
+        return fixed(value, 0)
+    if abs(value) < 1e-4:
+        return f"{value:.{digits - 1}e}".replace("-", "−")
+    return fixed(value, max(0, digits - 1 - math.floor(math.log10(abs(value)))))
+
+
+def duration(seconds: float | None) -> str:
+    if seconds is None or math.isnan(seconds):
+        return MISSING
+    return f"{significant(seconds)} s" if abs(seconds) >= 1 else f"{significant(1000 * seconds)} ms"
+
+
+def p_value(p: float | None) -> str:
+    return "< 0.001" if p is not None and p < 0.001 else fixed(p, 3)
+
+
+def p_clause(p: float) -> str:
+    return f"p {p_value(p)}" if p < 0.001 else f"p = {p_value(p)}"
+
+
+def listed(words: Iterable[object]) -> str:
+    *rest, last = [str(word) for word in words] or [""]
+    return f"{', '.join(rest)} and {last}" if rest else last
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

@@ -1,0 +1,70 @@
+"""A study's algorithms and scenarios in plain words, from their settings."""
+
+from gridclear.analysis.roles import options
+from gridclear.analysis.wording import counted, listed
+from gridclear.study.config import Scaling, Scenario, Variant
+
+PHYSICS = {
+    "transport": "Power may take any route with room on it, as in the paper.",
+    "dc": "Power splits between routes by their reactances (DC power flow).",
+    "dc-n-1": "Power splits between routes by their reactances (DC power flow), and must still "
+    "fit after the loss of any one line.",
+}
+OBJECTIVES = {
+    "contracts": "the number of contracts served",
+    "volume": "the MW served",
+    "revenue": "the revenue, MW times price",
+}
+_ORDERS = {
+    "smallest-first": "from the smallest up",
+    "largest-first": "from the largest down",
+    "random-order": "in a random order, as if first come, first served",
+    "first-come": "in the order listed",
+    "highest-price-first": "from the highest price down",
+}
+_OTHERS = {
+    "rounding": "Solves an LP, picks each contract at random by its share in it, and serves "
+    "1 − ε of each pick.",
+    "derandomized": "Rounds the same LP without chance, by bounding the risk of an overload at "
+    "each step. Serves 1 − ε of each pick.",
+    "guided": "Starts from the pooled LP, then repairs and improves it, with a limit on its work.",
+    "exact": "Solves the integer program to a proven optimum.",
+}
+
+
+def algorithm(variant: Variant) -> str:
+    if variant.algorithm in _ORDERS:
+        text = f"Takes contracts {_ORDERS[variant.algorithm]}, and accepts each that still fits."
+        if options(variant)["repeat"]:
+            text += " Then retries the refused ones until none is added."
+        return text
+    text = _OTHERS.get(variant.algorithm, f"The function {variant.algorithm}.")
+    chosen = ", ".join(f"{key}: {value}" for key, value in variant.options.items())
+    return f"{text} Options: {chosen}." if chosen else text
+
+
+def scenario(settings: Scenario) -> str:
+    parts = []
+    if outages := settings.outages:
+        named = listed(outages) if len(outages) <= 4 else counted(len(outages), "line")
+        parts.append(f"Out of service: {named}.")
+    for what, scaling in (("Supply", settings.supply), ("Demand", settings.demand)):
+        if scaling:
+            parts.append(f"{what} is {_scaled(scaling)}.")
+    if (lines := settings.lines) and lines.margin is None:
+        parts.append(f"Line ratings are multiplied by {lines.scale:g}.")
+    elif lines and lines.margin is not None:
+        floor = f", but at least {100 * lines.floor:g}% of its rating" if lines.floor else ""
+        share = f"{100 * (1 + lines.margin):g}%"
+        parts.append(f"Each line gets {share} of its flow under central dispatch{floor}.")
+    if settings.contracts.file:
+        parts.append(f"Contracts come from {settings.contracts.file}.")
+    elif settings.contracts.seller_bias < 0:
+        parts.append("Buyers favour small plants.")
+    return " ".join(parts) or "The network as it is."
+
+
+def _scaled(scaling: Scaling) -> str:
+    if scaling.deliverable is None:
+        return f"multiplied by {scaling.scale:g}"
+    return f"scaled until {100 * scaling.deliverable:g}% of demand can be delivered"

@@ -1,0 +1,57 @@
+"""Draw a study's figures by name, and save them."""
+
+from collections.abc import Callable, Iterable, Iterator
+from io import BytesIO
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from gridclear.analysis.results import Results
+from gridclear.report.catalog import MAP_PREFIX
+from gridclear.report.plots import comparison, paired, rounding, service
+from gridclear.report.plots.style import house_style
+from gridclear.study.config import Study
+
+_CHARTS: dict[str, Callable[[Results], Figure]] = {
+    "quality": comparison.quality,
+    "time": comparison.time,
+    "interaction": comparison.interaction,
+    "pairs": paired.pairs,
+    "residuals": paired.residuals,
+    "profiles": paired.profiles,
+    "epsilon": rounding.epsilon,
+    "lambda": rounding.lambda_,
+    "bounds": service.bounds,
+    "tradeoff": service.tradeoff,
+    "overloads": comparison.overloads,
+}
+_UNDATED = {".pdf": {"CreationDate": None}, ".png": {}}
+
+
+def draw(stems: Iterable[str], tables: Path, study: Study) -> Iterator[tuple[str, Figure]]:
+    """Each chart or map that `catalog` names, from the raw and summary tables in `tables`."""
+    results, atlas = Results(tables, study), None
+    for stem in stems:
+        with house_style():
+            if stem.startswith(MAP_PREFIX):
+                from gridclear.report.plots.atlas import Atlas  # charts need no graph library
+
+                atlas = atlas or Atlas(results)
+                figure = atlas.draw(stem.removeprefix(MAP_PREFIX))
+            else:
+                figure = _CHARTS[stem](results)
+            # Lay it out once, so that each save is quick and none depends on an earlier one.
+            if engine := figure.get_layout_engine():
+                engine.execute(figure)
+                figure.set_layout_engine(None)
+        yield stem, figure
+
+
+def save(figure: Figure, path: Path) -> None:
+    """Write a .pdf or a .png. The same figure gives the same bytes."""
+    suffix, content = path.suffix.lower(), BytesIO()
+    if suffix not in _UNDATED:
+        raise ValueError(f"{path.name} must end in .pdf or .png.")
+    with house_style():
+        figure.savefig(content, format=suffix[1:], metadata=_UNDATED[suffix])
+    path.write_bytes(content.getvalue())

@@ -1,0 +1,214 @@
+"""The report's opening findings. Each is a headline and its evidence, computed from the run."""
+
+from collections.abc import Iterator
+from itertools import groupby
+from statistics import fmean
+from typing import NamedTuple
+
+from gridclear.analysis.roles import is_greedy, paper_algorithms
+from gridclear.analysis.verdicts import FAILS, HOLDS, UNTESTED, overall
+from gridclear.analysis.wording import counted, duration, fixed, listed, p_clause, percent
+from gridclear.report.reading import Row, Summaries
+
+_MOST = {"contracts": "serves the most contracts", "volume": "delivers the most MW"}
+
+
+class Finding(NamedTuple):
+    headline: str
+    detail: str
+    section: str
+
+
+def findings(data: Summaries) -> list[Finding]:
+    if not data.rows("ranking", having="quality"):
+        if any(row["runs"] for row in data.rows("ranking")):
+            return [Finding("There is nothing to compare.", _nothing_offered(data), "study")]
+        return [Finding("No run finished.", "There are no results to report.", "incomplete")]
+    makers = (_best, _best_order, _repeat, _rounding, _paper, _tradeoff, _overloads, _bottleneck)
+    return [finding for make in makers for finding in make(data)]
+
+
+def conclusions(data: Summaries) -> list[Row]:
+    """Each of the paper's conclusions, with its tests and one verdict over them."""
+    grouped = [list(rows) for _, rows in groupby(data.rows("claims"), lambda row: row["number"])]
+    return [
+        {**parts[0], "parts": parts, "verdict": overall(part["verdict"] for part in parts)}
+        for parts in grouped
+    ]
+
+
+def _nothing_offered(data: Summaries) -> str:
+    if any(row["contracts"] for row in data.rows("bounds")):
+        return "No run has a quality, as the LP bound allows nothing to be served."
+    return "No instance has any contracts."
+
+
+def _contenders(data: Summaries) -> list[Row]:
+    """From the best down. A mean over only the instances that finished is no fair rival."""
+    ranked = data.rows("ranking", having="quality")
+    whole = [row for row in ranked if row["whole"]] or ranked
+    return [row for row in whole if not row["incomplete"]] or whole
+
+
+def _record(row: Row) -> str:
+    interval = ""
+    if row["low"] is not None and row["low"] < row["high"]:
+        interval = f" (interval {percent(row['low'])} to {percent(row['high'])})"
+    finished = f" on the {counted(row['runs'], 'instance')} that it finished"
+    return (
+        f"{percent(row['quality'])} of the upper bound{interval}"
+        f"{finished if row['incomplete'] else ''}, delivers {fixed(row['served_mw'], 0)} MW, "
+        f"and takes {duration(row['mean_seconds'])} an instance"
+    )
+
+
+def _lead(data: Summaries, better: Row, worse: Row) -> str:
+    names = {better["algorithm"], worse["algorithm"]}
+    pair = next(
+        p for p in data.rows("pairs", measure="quality") if {p["first"], p["second"]} == names
+    )
+    if pair["difference"] is None:
+        return ""
+    if pair["equal"] == pair["instances"]:
+        return f" It ties with {worse['algorithm']} on every instance."
+    gap = 100 * pair["difference"] * (1 if pair["first"] == better["algorithm"] else -1)
+    if pair["p_holm"] is None:
+        judged = "cannot be tested"
+    else:
+        clear = pair["p_holm"] < data.study.analysis.alpha
+        judged = f"is {'' if clear else 'not '}significant ({p_clause(pair['p_holm'])})"
+    return f" Its lead of {fixed(gap, 2)} points over {worse['algorithm']} {judged}."
+
+
+def _best(data: Summaries) -> Iterator[Finding]:
+    best, *rest = contenders = _contenders(data)
+    name, detail = best["algorithm"], f"reaches {_record(best)}."
+    tied = [row["algorithm"] for row in contenders if row["quality"] > best["quality"] - 1e-12]
+    if len(tied) > 1:
+        yield Finding(f"{listed(tied)} tie for the best quality.", f"{name} {detail}", "quality")
+    elif rest:
+        most = _MOST.get(data.study.objective, "earns the most revenue")
+        among = ""
+        if any(r["quality"] > best["quality"] for r in data.rows("ranking", having="quality")):
+            among = ", of the algorithms that serve whole contracts and finished every run"
+        detail = f"It {detail}{_lead(data, best, rest[0])}"
+        yield Finding(f"{name} {most}{among}.", detail, "quality")
+    else:
+        headline = f"{name} reaches {percent(best['quality'])} of the upper bound."
+        yield Finding(headline, f"It {detail}", "quality")
+
+
+def _best_order(data: Summaries) -> Iterator[Finding]:
+    greedy = {variant.name for variant in data.study.algorithms if is_greedy(variant)}
+    contenders = _contenders(data)
+    orders = [row for row in contenders if row["algorithm"] in greedy]
+    if len(orders) > 1 and orders[0]["quality"] < contenders[0]["quality"] - 1e-12:
+        yield Finding(
+            f"{orders[0]['algorithm']} is the best of the simple orders.",
+            f"It reaches {_record(orders[0])}.{_lead(data, orders[0], orders[1])}",
+            "paired",
+        )
+
+
+def _repeat(data: Summaries) -> Iterator[Finding]:
+    quality = {row["algorithm"]: row["quality"] for row in _contenders(data)}
+    greedy = [v for v in data.study.algorithms if is_greedy(v) and v.name in quality]
+    once = {v.algorithm: v.name for v in greedy if not v.options.get("repeat")}
+    steps = [
+        (once[v.algorithm], quality[once[v.algorithm]], quality[v.name])
+        for v in greedy
+        if v.options.get("repeat") and v.algorithm in once
+    ]
+    if steps:
+        gain = 100 * fmean(after - before for _, before, after in steps)
+        each = listed(f"{name} from {percent(a)} to {percent(b)}" for name, a, b in steps)
+        headline = f"Retrying refused contracts adds {fixed(gain)} points of quality."
+        yield Finding(headline, f"It takes {each}.", "quality")
+
+
+def _rounding(data: Summaries) -> Iterator[Finding]:
+    rounders = [row for row in data.rows("ranking", having="quality") if row["epsilon"] is not None]
+    papers = paper_algorithms(data.study).get("rounding")
+    best = _contenders(data)[0]
+    for row in [row for row in rounders if row["algorithm"] == papers] or rounders[:1]:
+        name, epsilon = row["algorithm"], row["epsilon"]
+        detail = (
+            f"It serves {percent(1 - epsilon, 0)} of each contract that it counts, and delivers "
+            f"{fixed(row['served_mw'], 0)} MW"
+        )
+        if best["whole"]:
+            detail += f", against {fixed(best['served_mw'], 0)} MW for {best['algorithm']}"
+        cells = data.rows("means", having="mean", measure="quality", algorithm=name)
+        low, high = (pick(cells, key=lambda cell: cell["mean"]) for pick in (min, max))
+        if low is not high:
+            detail += (
+                f". Its quality runs from {percent(low['mean'])} in {low['scenario']} to "
+                f"{percent(high['mean'])} in {high['scenario']}"
+            )
+        if printed := [cell["published"] for cell in cells if cell["published"] is not None]:
+            detail += f"; the paper has {percent(min(printed))} to {percent(max(printed))}"
+        headline = f"{name} reaches {percent(row['quality'])} of the bound at ε = {epsilon:g}."
+        yield Finding(headline, detail + ".", "rounding")
+
+
+def _paper(data: Summaries) -> Iterator[Finding]:
+    judged = conclusions(data)
+    held, failed, untested = (
+        [row for row in judged if row["verdict"] == verdict] for verdict in (HOLDS, FAILS, UNTESTED)
+    )
+    if len(untested) == len(judged):
+        return
+    detail = ""
+    if failed:
+        detail = f"{'This one does' if len(failed) == 1 else 'These do'} not: "
+        detail += " ".join(f"({row['number']}) “{row['claim']}”" for row in failed)
+    if untested:
+        numbers = listed(row["number"] for row in untested)
+        detail += f" This study does not test number{'s' * (len(untested) > 1)} {numbers}."
+    verb = "holds" if len(held) == 1 else "hold"
+    headline = f"{len(held)} of the paper's {len(judged)} conclusions {verb} here."
+    yield Finding(headline, detail.strip(), "claims")
+
+
+def _tradeoff(data: Summaries) -> Iterator[Finding]:
+    rows = _contenders(data)
+    count, power = (max(rows, key=lambda row: row[key]) for key in ("accepted", "served_mw"))
+    more, fewer = power["served_mw"] - count["served_mw"], count["accepted"] - power["accepted"]
+    if more >= 0.5 and fewer >= 0.05:
+        yield Finding(
+            "The most contracts is not the most power.",
+            f"{power['algorithm']} delivers {fixed(more, 0)} MW more than {count['algorithm']} "
+            f"({fixed(power['served_mw'], 0)} against {fixed(count['served_mw'], 0)}), "
+            f"with {fixed(fewer)} fewer contracts.",
+            "tradeoff",
+        )
+
+
+def _overloads(data: Summaries) -> Iterator[Finding]:
+    name = _contenders(data)[0]["algorithm"]
+    if not (cells := data.rows("overloads", algorithm=name)):
+        return
+    worst = max(cells, key=lambda cell: cell["mean_lines"])
+    if not worst["mean_lines"]:
+        yield Finding(f"The clearings of {name} also fit under DC flow.", "", "overloads")
+        return
+    runs = sum(cell["runs"] for cell in cells)
+    share = sum(cell["runs"] * cell["overloaded_share"] for cell in cells) / runs
+    yield Finding(
+        f"{percent(share, 0)} of the clearings of {name} would overload a line under DC flow.",
+        "This study lets power take any route, but real power splits by reactance. In "
+        f"{worst['scenario']} a clearing overloads {fixed(worst['mean_lines'])} lines on average.",
+        "overloads",
+    )
+
+
+def _bottleneck(data: Summaries) -> Iterator[Finding]:
+    if lines := data.rows("bottlenecks", kind="line", rank=1):
+        worst = max(lines, key=lambda line: line["blocked_contracts"])
+        yield Finding(
+            f"The worst bottleneck is line {worst['element']}.",
+            f"It joins {worst['from_bus']} to {worst['to_bus']}, and in {worst['scenario']} it "
+            f"blocks {fixed(worst['blocked_contracts'])} contracts a run "
+            f"({fixed(worst['blocked_mw'], 0)} MW).",
+            "bottlenecks",
+        )

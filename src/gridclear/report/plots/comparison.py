@@ -1,0 +1,121 @@
+"""Algorithms side by side: quality, time, their interaction with scenarios, and overloads."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from gridclear.analysis.results import Results
+from gridclear.report.plots import style
+
+QUALITY = "Quality (% of the LP bound)"
+TIME = "CPU time (ms)"
+_SCALE = {"quality": 100, "cpu_seconds": 1000}
+
+
+def quality(results: Results) -> Figure:
+    cells = _means(results, "quality")
+    if cells.empty:
+        return style.notice()
+    ranking = results.table("ranking").dropna(subset="quality")
+    whole = cells[cells.algorithm.isin(ranking.algorithm[ranking.whole])]
+    # Rounding lies far below the rest, which would otherwise merge into one blot.
+    zoom = not whole.empty and 100 - cells["mean"].min() > 2 * (100 - whole["mean"].min()) > 0
+    figure, panels = _rows(results, list(ranking.algorithm), panels=1 + zoom)
+    for axes, shown in zip(panels, (cells, whole), strict=False):
+        _dots(axes, results, shown, list(ranking.algorithm))
+        style.reference(axes, x=100)
+        axes.set_xlabel(QUALITY)
+    if zoom:
+        panels[0].set_title("All algorithms")
+        panels[1].set_title("Those that serve whole contracts, enlarged")
+    return figure
+
+
+def time(results: Results) -> Figure:
+    cells = _means(results, "cpu_seconds").query("mean > 0")
+    if cells.empty:
+        return style.notice()
+    order = list(cells.groupby("algorithm")["mean"].mean().sort_values().index)
+    figure, (axes,) = _rows(results, order)
+    axes.set(xscale="log", xlabel=TIME)
+    _dots(axes, results, cells, order)
+    style.log_ticks(axes.xaxis, axes.get_xlim())
+    return figure
+
+
+def overloads(results: Results) -> Figure:
+    cells = results.table("overloads").rename(columns={"mean_lines": "mean"})
+    if cells.empty:
+        return style.notice("No DC flow: it needs a complete run, and a reactance on every line.")
+    order = list(cells.groupby("algorithm")["mean"].mean().sort_values(ascending=False).index)
+    figure, (axes,) = _rows(results, order)
+    _dots(axes, results, cells.assign(low=np.nan, high=np.nan), order)
+    most = max(1, axes.get_xlim()[1])
+    axes.set(xlabel="Lines overloaded under DC flow", xlim=(-0.02 * most, most))
+    return figure
+
+
+def interaction(results: Results) -> Figure:
+    names, scenarios = results.design.algorithms, results.scenarios
+    tables = [_means(results, measure) for measure in _SCALE]
+    tables = [cells[cells.algorithm.isin(names)] for cells in tables]
+    tables[1] = tables[1].query("mean > 0")
+    if any(cells.empty for cells in tables):
+        return style.notice()
+    figure, panels = style.canvas(3.0, columns=2)
+    looks = {name: style.algorithm_look(results, name) for name in names}
+    panels[1].set_yscale("log")
+    step = -(-len(scenarios) // 12)
+    for axes, cells, title in zip(panels, tables, (QUALITY, TIME), strict=True):
+        grid = cells.pivot(index="scenario", columns="algorithm", values="mean").reindex(scenarios)
+        for name, column in grid.items():
+            axes.plot(column.to_numpy(), **looks[name])
+        ticks = [style.label(name, 24) for name in scenarios[::step]]
+        axes.set_xticks(range(0, len(scenarios), step), ticks, rotation=25, ha="right")
+        axes.set_ylabel(title)
+    style.log_ticks(panels[1].yaxis, panels[1].get_ylim())
+    style.legend(figure, looks)
+    return figure
+
+
+def _means(results: Results, measure: str) -> pd.DataFrame:
+    cells = results.table("means")
+    cells = cells[(cells.measure == measure) & cells["mean"].notna()]
+    return cells.assign(**{key: cells[key] * _SCALE[measure] for key in ("mean", "low", "high")})
+
+
+def _rows(results: Results, order: list[str], panels: int = 1) -> tuple[Figure, list[Axes]]:
+    """Axes with a band for each algorithm."""
+    looks = style.scenario_looks(results)
+    height = 0.75 + len(order) * (0.14 + 0.045 * len(looks))
+    figure, all_axes = style.canvas(height, columns=panels, sharey=True)
+    at_epsilon = {variant.name for variant in results.study.algorithms if variant.uses_epsilon}
+    names = [
+        style.label(name) + (f" (ε = {results.design.epsilon:g})" if name in at_epsilon else "")
+        for name in order
+    ]
+    all_axes[0].set_yticks(range(len(order)), names)
+    for axes in all_axes:
+        axes.set_ylim(len(order) - 0.5, -0.5)
+        axes.grid(False, axis="y")
+        axes.tick_params(axis="y", length=0)
+        axes.spines["left"].set_visible(False)
+        for row in range(0, len(order), 2):
+            axes.axhspan(row - 0.5, row + 0.5, color="#f4f4f4", linewidth=0, zorder=0)
+    style.legend(figure, looks)
+    return figure, all_axes
+
+
+def _dots(axes: Axes, results: Results, cells: pd.DataFrame, order: list[str]) -> None:
+    cells, looks = (
+        style.pooled_if_many(results, cells, ["algorithm"]),
+        style.scenario_looks(results),
+    )
+    for position, (scenario, look) in enumerate(looks.items()):
+        own = cells[cells.scenario == scenario]
+        y = pd.Index(order).get_indexer(own.algorithm) + 0.8 * ((position + 0.5) / len(looks) - 0.5)
+        bars = own.low.notna().to_numpy()
+        if bars.any():
+            axes.hlines(y[bars], own.low[bars], own.high[bars], color=look["color"], linewidth=0.9)
+        axes.plot(own["mean"].to_numpy(), y, linestyle="", **look)

@@ -1,0 +1,82 @@
+"""What can be served, and what is: the two LPs, and contracts against MW."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from gridclear.analysis.results import Results
+from gridclear.analysis.roles import serves_whole
+from gridclear.report.plots import style
+
+_UNITS = {"contracts": "contracts", "volume": "MW", "revenue": "revenue"}
+_MOST_POINTS = 3000
+
+
+def bounds(results: Results) -> Figure:
+    each = results.instances.query("contracts > 0").dropna(subset="pooled_lp").reset_index()
+    if each.empty:
+        return style.notice()
+    each = each.iloc[:: -(-len(each) // _MOST_POINTS)]
+    unit = _UNITS[results.study.objective]
+    others = {"routed_lp": f"Routed LP ({unit})", "optimum": f"Proven optimum ({unit})"}
+    others = {key: title for key, title in others.items() if each[key].notna().any()}
+    if len(others) < 2 and results.study.objective != "revenue":
+        offered = "contracts" if unit == "contracts" else "contracted_mw"
+        others = {offered: f"Offered ({unit})", **others}
+    if not others:
+        return style.notice("The study computes neither the routed LP nor an optimum.")
+    figure, panels = style.canvas(3.0, columns=len(others), sharex=True, sharey=True)
+    looks = style.scenario_looks(results)
+    for axes, (key, title) in zip(panels, others.items(), strict=True):
+        for scenario, look in looks.items():
+            own = each[each.scenario == scenario] if len(looks) > 1 else each
+            points = own.pooled_lp.to_numpy(), own[key].to_numpy()
+            axes.plot(*points, linestyle="", alpha=0.75, markersize=3.5, **look)
+        middle = each.pooled_lp.mean()
+        axes.axline((middle, middle), slope=1, color=style.GREY, lw=0.7, ls="--", zorder=1)
+        axes.set(xlabel=f"Pooled LP ({unit})", ylabel=title)
+    style.legend(figure, looks)
+    return figure
+
+
+def tradeoff(results: Results) -> Figure:
+    table = results.table("tradeoff").dropna(subset=["accepted_share", "served_share"])
+    if table.empty:
+        return style.notice()
+    groups = table.groupby(["algorithm", "epsilon"], dropna=False)
+    points = (100 * groups[["accepted_share", "served_share"]].mean()).reset_index()
+    whole = points.algorithm.isin([v.name for v in results.study.algorithms if serves_whole(v)])
+    zoom = 1 < whole.sum() < len(points)
+    figure, panels = style.canvas(3.0, columns=1 + zoom)
+    looks = {
+        name: {**style.algorithm_look(results, name), "linestyle": "", "markersize": 5}
+        for name in results.algorithms
+        if name in set(points.algorithm)
+    }
+    for axes, shown in zip(panels, (points, points[whole]), strict=False):
+        for name, own in shown.groupby("algorithm"):
+            look = {**looks[name], "linestyle": "-", "linewidth": 0.8, "alpha": 0.85}
+            axes.plot(own.accepted_share.to_numpy(), own.served_share.to_numpy(), **look)
+            _mark_epsilons(axes, own, look["color"])
+        axes.set(xlabel="Contracts served (% of offered)", ylabel="MW delivered (% of offered)")
+        axes.margins(0.12)
+    if zoom:
+        panels[0].set_title("All algorithms")
+        panels[1].set_title("Those that serve whole contracts, enlarged")
+    style.legend(figure, looks)
+    return figure
+
+
+def _mark_epsilons(axes: Axes, path: pd.DataFrame, colour: str) -> None:
+    path = path.dropna(subset="epsilon")
+    for point in path.iloc[sorted({0, len(path) - 1})].itertuples() if len(path) else ():
+        axes.annotate(
+            f"ε = {point.epsilon:g}",
+            (point.accepted_share, point.served_share),
+            (0, -5),
+            textcoords="offset points",
+            ha="center",
+            va="top",
+            fontsize=6.5,
+            color=colour,
+        )

@@ -1,0 +1,170 @@
+"""What all figures share: type, colours, and the safe handling of users' text."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from gridclear.analysis.results import Results
+from gridclear.report.catalog import MOST_SCENARIOS
+
+WIDTH = 7.0  # inches: a journal's full text width
+INK, GREY, FAINT = "#222222", "#777777", "#e6e6e6"
+ALL_SCENARIOS = "all scenarios"
+# Colour-blind safe: Okabe and Ito's for scenarios, Paul Tol's "muted" for algorithms.
+# Markers and dashes repeat the distinction for print in grey.
+_SCENARIO_COLOURS = "#0072b2 #e69f00 #009e73 #cc79a7 #56b4e9 #d55e00 #000000 #999999"
+_ALGORITHM_COLOURS = "#cc6677 #332288 #999933 #117733 #000000 #44aa99 #882255 #88ccee #aa4499"
+_MARKERS = "os^DvPX<>*"
+_DASHES = ("-", "--", "-.", ":")
+_FALLBACK_FONTS = (
+    "Noto Sans CJK JP",
+    "Noto Sans CJK SC",
+    "Arial Unicode MS",
+    "Microsoft YaHei",
+    "Malgun Gothic",
+    "Noto Sans Devanagari",
+    "Noto Sans Thai",
+)
+_SETTINGS: dict[Any, Any] = {
+    "text.parse_math": False,
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "axes.titleweight": "normal",
+    "axes.titlelocation": "left",
+    "axes.titley": 1.0,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": GREY,
+    "axes.linewidth": 0.6,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": FAINT,
+    "grid.linewidth": 0.6,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 4,
+    "lines.markeredgewidth": 0,
+    "legend.frameon": False,
+    "legend.columnspacing": 1.4,
+    "legend.handletextpad": 0.5,
+    "savefig.dpi": 200,
+    "pdf.fonttype": 42,  # publishers refuse Type 3
+}
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Our settings over matplotlib's defaults, whatever the user's matplotlibrc says."""
+    with mpl.rc_context():
+        mpl.rcdefaults()
+        mpl.rcParams.update({**_SETTINGS, "font.family": _fonts()})
+        yield
+
+
+def canvas(height: float, rows: int = 1, columns: int = 1, **options: Any) -> tuple[Figure, Any]:
+    """A figure and its axes, row by row."""
+    figure = Figure((WIDTH, height), layout="constrained")
+    FigureCanvasAgg(figure)
+    panels = figure.subplots(rows, columns, squeeze=False, **options).ravel()
+    for axes in panels:
+        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    return figure, panels
+
+
+def notice(text: str = "No complete run has a result to show here.") -> Figure:
+    figure = Figure((WIDTH, 0.6))
+    figure.text(0.5, 0.5, text, ha="center", va="center", color=GREY)
+    return figure
+
+
+def label(text: str, longest: int = 34) -> str:
+    """A user's name, cut to fit, with a code for each letter that no installed font has."""
+    if len(text) > longest:
+        text = f"{text[: longest // 2]}…{text[1 - longest // 2 :]}"
+    if text.isascii() and text.isprintable():
+        return text
+    return "".join(c if ord(c) in _letters() else f"[{ord(c):04X}]" for c in text)
+
+
+def algorithm_look(results: Results, name: str) -> dict[str, Any]:
+    index, colours = results.algorithms.index(name), _ALGORITHM_COLOURS.split()
+    return {
+        "color": colours[index % len(colours)],
+        "marker": _MARKERS[index % len(_MARKERS)],
+        "linestyle": _DASHES[index % len(_DASHES)],
+    }
+
+
+def scenario_looks(results: Results) -> dict[str, dict[str, Any]]:
+    names = results.scenarios if len(results.scenarios) <= MOST_SCENARIOS else [ALL_SCENARIOS]
+    looks = zip(names, _SCENARIO_COLOURS.split(), _MARKERS, strict=False)
+    return {name: {"color": colour, "marker": marker} for name, colour, marker in looks}
+
+
+def pooled_if_many(results: Results, table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """`table`, or its means by `keys` if the scenarios are too many to draw apart."""
+    if len(results.scenarios) <= MOST_SCENARIOS:
+        return table
+    means = table.groupby(keys, observed=True).mean(numeric_only=True).reset_index()
+    return means.assign(scenario=ALL_SCENARIOS, low=np.nan, high=np.nan)
+
+
+def legend(figure: Figure, looks: dict[str, dict[str, Any]]) -> None:
+    """A key above the axes. The figure grows to hold it."""
+    names = [label(name) for name in looks]
+    fit = max(1, 110 // (max(map(len, names)) + 9))
+    rows = math.ceil(len(names) / fit)
+    handles = [Line2D([], [], **{"linestyle": "", **look}) for look in looks.values()]
+    key = figure.legend(
+        handles, ["-"] * len(names), loc="outside upper center", ncols=math.ceil(len(names) / rows)
+    )
+    for text, name in zip(key.get_texts(), names, strict=True):
+        text.set_text(name)  # matplotlib may drop an entry whose label starts with "_"
+    figure.set_figheight(figure.get_figheight() + 0.1 + 0.17 * rows)
+
+
+def log_ticks(axis: Axis, values: Sequence[float] | np.ndarray) -> None:
+    """Ticks for a log axis in plain digits, since matplotlib's own need mathtext."""
+    decades = np.log10(np.max(values) / np.min(values))
+    if decades < 0.7:
+        axis.set_major_locator(MaxNLocator(5))
+    else:
+        axis.set_major_locator(LogLocator(subs=(1,) if decades > 2.2 else (1, 2, 5), numticks=9))
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+
+
+def reference(axes: Axes, **where: float) -> None:
+    """A dashed line at the given x or y."""
+    line = axes.axvline if "x" in where else axes.axhline
+    line(*where.values(), color=GREY, linewidth=0.7, linestyle="--", zorder=1)
+
+
+@cache
+def _fonts() -> list[str]:
+    installed = set(font_manager.get_font_names())
+    return ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
+
+
+@cache
+def _letters() -> set[int]:
+    fonts = [font_manager.get_font(font_manager.findfont(name)) for name in _fonts()]
+    return {code for font in fonts for code in font.get_charmap()}
