@@ -10,7 +10,7 @@ from gridclear.study.design import design
 
 EPSILON = 0.1
 _TIGHT = {"lines": {"margin": 0.05, "floor": 0.25}}
-_STAND_INS = {
+_STAND_INS: dict[str, dict] = {
     "1": {"supply": {"deliverable": 0.98}},
     "2": {"demand": {"deliverable": 0.98}},
     "3": _TIGHT,

@@ -73,8 +73,8 @@ class Atlas:
         # One broken path draws far faster than a path per line.
         path = np.concatenate([segments, np.full((len(segments), 1, 2), np.nan)], axis=1)
         small = len(self._points) <= 1000
-        look = {"color": "#b8b8b8", "linewidth": 0.7 if small else 0.25}
-        axes.plot(*path.reshape(-1, 2).T, **look, zorder=1, label="line")
+        width = 0.7 if small else 0.25
+        axes.plot(*path.reshape(-1, 2).T, color="#b8b8b8", linewidth=width, zorder=1, label="line")
         if small:
             axes.plot(*self._points.T, "o", color="#555555", markersize=2.2, zorder=4, label="bus")
 
@@ -91,8 +91,8 @@ class Atlas:
             area = 8 + 110 * sellers.blocked_contracts.to_numpy() / most
             where = self._points[self._buses.get_indexer(sellers.element)]
             look = {"facecolors": "none", "edgecolors": _SELLER, "linewidths": 0.8}
-            axes.scatter(*where.T, s=area, zorder=2, **look)  # type: ignore[misc]
-            axes.scatter([], [], s=30, label="sold-out seller", **look)  # type: ignore[arg-type]
+            axes.scatter(where[:, 0], where[:, 1], s=area, zorder=2, **look)
+            axes.scatter([], [], s=30, label="sold-out seller", **look)
         axes.legend(loc="upper left", bbox_to_anchor=(0, 0), ncols=4, fontsize=7, handlelength=1.4)
 
 
@@ -120,7 +120,7 @@ def _number(axes: Axes, middles: np.ndarray, inch: float) -> None:
         taken = np.vstack([taken, spot])
         axes.plot(*np.transpose([middle, spot]), color=style.INK, linewidth=0.5, zorder=5)
         badge = {"boxstyle": "circle,pad=0.2", "fc": "white", "ec": style.INK, "lw": 0.5}
-        axes.text(*spot, str(rank), ha="center", va="center", size=6.5, bbox=badge, zorder=6)
+        axes.annotate(str(rank), spot, ha="center", va="center", size=6.5, bbox=badge, zorder=6)
 
 
 def _ranking(figure: Figure, lines: pd.DataFrame) -> None:
