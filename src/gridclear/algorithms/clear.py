@@ -85,12 +85,14 @@ def clear(
     running.warm_up(instance, algorithm, keywords)
     progress(f"Clearing {len(contracts):,} contracts by {algorithm}")
     run = running.run(instance, algorithm, keywords, np.random.default_rng(seed), epsilon)
+    pooled_lp = None
+    if bound:
+        progress("Solving the pooled LP")
+        pooled_lp = instance.pooled_lp().value
     progress("Checking the result")
     running.verify(instance, algorithm, run.clearing, by_routing=len(network.buses) > _LARGE_GRID)
     progress("Finding the reasons")
     reasons = explain(instance.physics, contracts, run.clearing)
-    if bound:
-        progress("Solving the pooled LP")
     return Result(
         algorithm=algorithm,
         status=run.clearing.status,
@@ -99,7 +101,7 @@ def clear(
         served_mw=run.served_mw,
         objective_value=run.objective_value,
         cpu_seconds=run.cpu_seconds,
-        pooled_lp=instance.pooled_lp().value if bound else None,
+        pooled_lp=pooled_lp,
         routed_lp=instance.routed_lp().value if "routed" in instance.solved else None,
         proven_bound=run.clearing.proven_bound,
         epsilon=epsilon,

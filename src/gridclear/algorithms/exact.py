@@ -5,6 +5,7 @@ import math
 from gridclear.algorithms.greedy import smallest_first
 from gridclear.algorithms.problem import Problem
 from gridclear.model.clearing import Clearing
+from gridclear.model.errors import TimeLimitError
 from gridclear.model.terms import Satisfaction
 from gridclear.programs.optimum import search
 from gridclear.programs.pooled import PooledProgram
@@ -29,5 +30,8 @@ def exact(problem: Problem, satisfaction: Satisfaction = "whole") -> Clearing:
         in_hand.append(smallest_first(problem).served_kw)
     best = max([*in_hand, 0 * contracts.size_kw], key=lambda kw: worth_per_kw @ kw)
     if bound is None or not math.isfinite(bound):
-        bound = instance.pooled_lp().value
+        try:
+            bound = instance.pooled_lp().value
+        except TimeLimitError:
+            bound = float(instance.worth.clip(min=0).sum())
     return Clearing(best, "time-limit" if stop == "time-limit" else "feasible", proven_bound=bound)

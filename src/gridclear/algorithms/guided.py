@@ -7,6 +7,7 @@ import numpy as np
 from gridclear.algorithms.greedy import fill, smallest_first
 from gridclear.algorithms.problem import Instance, Problem
 from gridclear.model.clearing import Clearing
+from gridclear.model.contracts import Contracts
 from gridclear.model.errors import TimeLimitError
 from gridclear.model.units import Floats, Ints
 from gridclear.programs.optimum import search
@@ -21,7 +22,7 @@ class _Incumbent:
     def __init__(self, instance: Instance, served_kw: Ints) -> None:
         self._instance = instance
         self.served_kw, self.value = served_kw, self._value_of(served_kw)
-        self.bound = math.fsum(instance.worth.clip(min=0))
+        self.bound = _bound_by_supply(instance)
 
     @property
     def is_optimal(self) -> bool:
@@ -61,14 +62,15 @@ def _improve(instance: Instance, best: _Incumbent, nodes: int) -> bool:
 
     pooled = instance.pooled_lp()
     whole_worths = np.all(worth == worth.round())
-    best.bound = float(math.floor(pooled.value + _TOLERANCE)) if whole_worths else pooled.value
+    bound = float(math.floor(pooled.value + _TOLERANCE)) if whole_worths else pooled.value
+    best.bound = min(best.bound, bound)
     if best.is_optimal:
         return True
     best.extend(0 * size_kw, by_merit[np.argsort(-pooled.shares[by_merit].round(6), kind="stable")])
     if best.is_optimal:
         return True
 
-    free = _disputed(pooled.shares, best.served_kw)
+    free = _neighbourhood(instance.contracts, pooled.shares, best.served_kw)
     fixed_kw = best.served_kw.copy()
     fixed_kw[free] = 0
     program = PooledProgram(
@@ -80,5 +82,20 @@ def _improve(instance: Instance, best: _Incumbent, nodes: int) -> bool:
     return found.stop != "time-limit"
 
 
-def _disputed(shares: Floats, served_kw: Ints) -> Ints:
-    return np.flatnonzero(np.abs(shares - (served_kw > 0)) > _TOLERANCE)
+def _bound_by_supply(instance: Instance) -> float:
+    """A bound that needs no LP: each seller's most valuable contracts, as many as could fit."""
+    book, worth = instance.contracts, instance.worth.clip(min=0)
+    by_size, by_worth = np.lexsort((book.size_kw, book.seller)), np.lexsort((-worth, book.seller))
+    sellers, size_kw = book.seller[by_size], book.size_kw[by_size]
+    before_kw = size_kw.cumsum() - size_kw
+    sold_kw = before_kw + size_kw - before_kw[np.searchsorted(sellers, sellers)]
+    return math.fsum(worth[by_worth][sold_kw <= instance.physics.network.supply_kw[sellers]])
+
+
+def _neighbourhood(contracts: Contracts, shares: Floats, served_kw: Ints) -> Ints:
+    """The disputed contracts, and half as many again: the largest that share a bus with them."""
+    disputed = np.abs(shares - (served_kw > 0)) > _TOLERANCE
+    shared_ends = sum(np.isin(end, end[disputed]) for end in (contracts.seller, contracts.buyer))
+    nearness = shared_ends * contracts.size_kw * ~disputed
+    near = np.argsort(-nearness, kind="stable")[: disputed.sum() // 2]
+    return np.union1d(np.flatnonzero(disputed), near[nearness[near] > 0])

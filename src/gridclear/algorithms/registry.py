@@ -96,7 +96,7 @@ def load(name: str) -> Callable[..., Any]:
         sys.path.insert(0, str(Path.cwd()))
     try:
         module = import_module(algorithm.module)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise InputError(
             f"The algorithm {name!r} cannot be imported ({type(error).__name__}: {error}). "
             "Its module must be installed or in the working directory, and must load."

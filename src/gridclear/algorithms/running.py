@@ -12,7 +12,7 @@ from gridclear.algorithms import registry
 from gridclear.algorithms.problem import Instance, Problem, cpu_seconds
 from gridclear.model.clearing import Clearing
 from gridclear.model.contracts import Contracts, injections_kw
-from gridclear.model.errors import CheckError, GridclearError, InputError
+from gridclear.model.errors import CheckError, GridclearError, InputError, SolverError
 from gridclear.model.network import Network
 from gridclear.model.units import KW_PER_MW
 from gridclear.physics import check
@@ -59,7 +59,10 @@ def run(
 
 
 def verify(instance: Instance, name: str, clearing: Clearing, by_routing: bool = False) -> None:
-    """Check a clearing independently. `by_routing` spares a large grid the networkx max flow."""
+    """Check a clearing independently, and against the pooled LP if that has been solved.
+
+    `by_routing` spares a large grid the networkx max flow.
+    """
     physics: Any = instance.physics
     routing = None
     if by_routing and physics.name == "transport":
@@ -69,6 +72,12 @@ def verify(instance: Instance, name: str, clearing: Clearing, by_routing: bool =
         check.verify(physics.name, physics.network, instance.contracts, clearing.served_kw, routing)
     except CheckError as error:
         raise CheckError(f"{name} returned a set that is not feasible: {error}.") from None
+    pooled = instance.solved.get("pooled", [None])[0]
+    if pooled is not None and not isinstance(pooled, SolverError):
+        value = math.fsum(instance.worth * (clearing.served_kw / instance.contracts.size_kw))
+        slack = 1e-7 * abs(pooled.value) + 1e-3 * np.abs(instance.worth).max(initial=0)
+        if value > pooled.value + slack:
+            raise CheckError(f"{name} reached {value:g}, above the pooled bound {pooled.value:g}.")
 
 
 def warm_up(instance: Instance, name: str, keywords: dict[str, Any]) -> None:
@@ -92,7 +101,7 @@ def _call_users(name: str, problem: Problem, keywords: dict[str, Any]) -> Cleari
         accepted = problem._mask(registry.load(name)(problem, **keywords))
     except GridclearError:
         raise
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         source = getattr(sys.modules[registry.find(name).module], "__file__", None)
         frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == source]
         where = f" at {frames[-1].filename}, line {frames[-1].lineno}" if frames else ""

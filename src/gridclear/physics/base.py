@@ -31,6 +31,10 @@ class Ledger(ABC):
     def admit(self, candidates: Ints) -> None:
         """Take the unserved candidates in turn, and serve each whole if it fits."""
 
+    def replay(self, accepted: Ints) -> None:
+        """Serve contracts that are known to fit in this order."""
+        self.admit(accepted)
+
     @abstractmethod
     def line_room(self, which: Ints, wanted_kw: Ints) -> tuple[Ints, list[Limit | None]]:
         """How much of each wanted amount the lines would carry, and what stops the rest."""

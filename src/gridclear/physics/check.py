@@ -1,6 +1,9 @@
 """The independent check of a clearing. It shares no code with the kernels that it checks."""
 
 from collections.abc import Iterator
+from functools import lru_cache
+from threading import Lock
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +14,7 @@ from gridclear.model.terms import PhysicsName
 from gridclear.model.units import DC_TOLERANCE_KW, UNLIMITED, Ints, sum_at, to_mw
 
 Routing = tuple[Ints, Ints, Ints]  # from bus, to bus and kW
+_SOURCE, _SINK = -1, -2
 
 
 def verify(
@@ -39,22 +43,33 @@ def verify(
 
 def undeliverable_kw(network: Network, injection_kw: Ints) -> int:
     """How much of the injections a networkx max flow leaves stranded."""
-    import networkx as nx
+    from networkx.algorithms.flow import preflow_push
 
     total = int(injection_kw[injection_kw > 0].sum())
     if not total:
         return 0
+    graph, residual, lock = _flow_network(network)
+    with lock:
+        for bus, kw in enumerate(injection_kw.tolist()):
+            residual.succ[_SOURCE][bus]["capacity"] = max(kw, 0)
+            residual.succ[bus][_SINK]["capacity"] = max(-kw, 0)
+        preflow_push(graph, _SOURCE, _SINK, residual=residual, value_only=True)
+        return total - residual.graph["flow_value"]
+
+
+@lru_cache(maxsize=1)
+def _flow_network(network: Network) -> tuple[Any, Any, Lock]:
+    """Building networkx's graphs costs more than a max flow, which starts from zero each time."""
+    import networkx as nx
+
     capacity: dict[tuple[int, int], int] = {}
     for a, b, kw in _rows(network.from_bus, network.to_bus, network.capacity_kw):
-        capacity[a, b] = capacity[b, a] = min(capacity.get((a, b), 0) + kw, total)
-    source, sink = -1, -2
-    for bus, kw in enumerate(injection_kw.tolist()):
-        if kw:
-            capacity[(source, bus) if kw > 0 else (bus, sink)] = abs(kw)
+        capacity[a, b] = capacity[b, a] = capacity.get((a, b), 0) + kw
+    for bus in range(len(network.buses)):
+        capacity[_SOURCE, bus] = capacity[bus, _SINK] = UNLIMITED
     graph = nx.DiGraph()
     graph.add_weighted_edges_from(((*arc, kw) for arc, kw in capacity.items()), weight="capacity")
-    search = nx.algorithms.flow.boykov_kolmogorov
-    return total - nx.maximum_flow_value(graph, source, sink, flow_func=search)
+    return graph, nx.algorithms.flow.build_residual_network(graph, "capacity"), Lock()
 
 
 def _verify_routing(network: Network, injection_kw: Ints, routing: Routing) -> None:
@@ -100,7 +115,8 @@ def _verify_dc(network: Network, injection_kw: Ints, outages: bool) -> None:
         if lost is not None:
             susceptance[lost] = 0
         weighted = sparse.diags_array(susceptance) @ incidence
-        angles = spsolve((incidence.T @ weighted).tocsc(), injection_kw[free].astype(float))
+        matrix = (incidence.T @ weighted).tocsc()
+        angles = spsolve(matrix, injection_kw[free].astype(float), permc_spec="MMD_AT_PLUS_A")
         excess_kw = np.abs(weighted @ angles) - network.capacity_kw
         # The extra thousandth covers rounding differences between two ways of solving.
         for line in np.flatnonzero(~(excess_kw <= 1.001 * DC_TOLERANCE_KW)):

@@ -44,14 +44,15 @@ class SecureDc(Dc):
     def allows(self, flow_kw: Floats) -> bool:
         return super().allows(flow_kw) and not len(self.overloads_after_outage(flow_kw, most=1))
 
-    def overloads_after_outage(self, flow_kw: Floats, most: int) -> Ints:
+    def overloads_after_outage(self, flow_kw: Floats, most: int, start: int = 0) -> Ints:
         """Up to `most` rows of a line that some outage overloads, and the worst such outage."""
-        return _overloads(self.outage_factors, self._reach, self.limit_kw, flow_kw, most)
+        return _overloads(self.outage_factors, self._reach, self.limit_kw, flow_kw, most, start)
 
     def headroom(self, flow_kw: Floats, shift: Floats, wanted_kw: int) -> tuple[int, Limit | None]:
         available, limit = super().headroom(flow_kw, shift, wanted_kw)
+        line = 0  # the lines before it bear the present amount, and so any smaller one
         while available:
-            overloads = self.overloads_after_outage(flow_kw + available * shift, most=1)
+            overloads = self.overloads_after_outage(flow_kw + available * shift, 1, start=line)
             if not len(overloads):
                 break
             line, outage = overloads[0].tolist()
@@ -71,10 +72,12 @@ def _survivable_outages(network: Network) -> Ints:
 
 
 @njit(cache=True)
-def _overloads(factors: Floats, reach: Floats, limit: Floats, flow: Floats, most: int) -> Ints:
+def _overloads(
+    factors: Floats, reach: Floats, limit: Floats, flow: Floats, most: int, start: int
+) -> Ints:
     found = np.empty((most, 2), np.int64)
     count, heaviest = 0, np.abs(flow).max() if len(flow) else 0.0
-    for line in range(len(flow)):
+    for line in range(start, len(flow)):
         if abs(flow[line]) + reach[line] * heaviest <= limit[line]:
             continue
         row, own, bound, breaches = factors[line], flow[line], limit[line], 0

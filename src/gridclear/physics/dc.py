@@ -72,6 +72,12 @@ class _DcLedger(Ledger):
                 self.served_kw[contract] = size
                 self.unsold_kw[seller] -= size
 
+    def replay(self, accepted: Ints) -> None:
+        book = self.contracts
+        self.served_kw[accepted] = book.size_kw[accepted]
+        np.subtract.at(self.unsold_kw, book.seller[accepted], book.size_kw[accepted])
+        self._flow_kw = self._physics.power_flow.flows(injections_kw(book, self.served_kw))
+
     def line_room(self, which: Ints, wanted_kw: Ints) -> tuple[Ints, list[Limit | None]]:
         available = np.zeros_like(wanted_kw)
         limits: list[Limit | None] = [Limit()] * len(which)

@@ -1,5 +1,8 @@
 """DC power flow on one sparse factorisation."""
 
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
@@ -51,11 +54,24 @@ class PowerFlow:
 
     def shift_factors(self, sources: Ints, sinks: Ints) -> Floats:
         """A row per transfer: the share of it that each line carries."""
-        injections = np.zeros((len(self.island), len(sources)), order="F")
-        transfers = np.arange(len(sources))
-        injections[sources, transfers] += 1
-        injections[sinks, transfers] -= 1
-        return np.ascontiguousarray(self.flows(injections).T)
+        from gridclear.physics.substitution import transfer_flows
+
+        lower, upper, *lines = self._for_transfers
+        row = self._factors.perm_r
+        return transfer_flows(lower, upper, row[sources], row[sinks], *lines)
+
+    @cached_property
+    def _for_transfers(self) -> tuple[Any, ...]:
+        from gridclear.physics.substitution import triangle  # Numba is slow to import
+
+        factors, network = self._factors, self.network
+        return (
+            triangle(factors.L, backwards=False),
+            triangle(factors.U, backwards=True),
+            factors.perm_c[network.from_bus],
+            factors.perm_c[network.to_bus],
+            1 / network.reactance,
+        )
 
     def overloads(self, injection: Floats | Ints) -> int:
         """How many lines these injections, in kW, overload."""

@@ -40,7 +40,7 @@ def explain(physics: Physics, contracts: Contracts, clearing: Clearing) -> Reaso
     available_kw[refused], found = physics.ledger(contracts, clearing.served_kw).room(refused)
     now = dict(zip(refused.tolist(), found, strict=True))
     fitting = [contract for contract, limit in now.items() if limit is None]
-    earlier = _at_their_turns(physics, contracts, clearing.order, fitting)
+    earlier = _at_their_turns(physics, contracts, clearing, fitting)
 
     describe = cache(lambda limit: _describe(physics.network, limit))
     limited_by = [""] * len(contracts)
@@ -58,15 +58,16 @@ def explain(physics: Physics, contracts: Contracts, clearing: Clearing) -> Reaso
 
 
 def _at_their_turns(
-    physics: Physics, contracts: Contracts, order: Ints | None, fitting: list[int]
+    physics: Physics, contracts: Contracts, clearing: Clearing, fitting: list[int]
 ) -> dict[int, Limit | None]:
     """Replay a greedy pass, pausing at each refused contract that fits by now."""
-    if order is None:
+    if (order := clearing.order) is None:
         return {}
     ledger = physics.ledger(contracts, np.zeros_like(contracts.size_kw))
     limits, resume = {}, 0
     for turn in np.flatnonzero(np.isin(order, fitting)):
-        ledger.admit(order[resume:turn])
+        since = order[resume:turn]
+        ledger.replay(since[clearing.served_kw[since] > 0])
         limits[int(order[turn])] = ledger.room(order[turn : turn + 1])[1][0]
         resume = turn + 1
     return limits

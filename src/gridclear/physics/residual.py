@@ -10,24 +10,24 @@ is full and one is overfull, so that cut must carry more than its capacity under
 Numba's cache watches one file at a time, so all that the kernel calls stays in this one.
 """
 
-import heapq
 from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
-from gridclear.model.units import Ints
+from gridclear.model.units import Ints, Mask
 
-_SEARCH, _TRIAL, _TOUCHED, _CUT_SIDE, _CUT_BUSES = range(5)
+_SEARCH, _TRIAL, _TOUCHED, _CUT_SIDE, _CUT_BUSES, _STUCK = range(6)
 
 
 class Graph(NamedTuple):
     """Arcs in pairs (a ^ 1 is the reverse of a), and a spanning tree of each island."""
 
     first: Ints
-    outgoing: Ints
+    outgoing: Ints  # without the bridges, since no detour can cross one
     head: Ints
     capacity: Ints
+    bridge: Mask  # per corridor
     to_parent: Ints  # the arc from each bus toward its root
     depth: Ints
     root: Ints
@@ -55,37 +55,8 @@ def empty_state(graph: Graph) -> State:
         graph.capacity.copy(),
         *(np.zeros(shape, np.int64) for shape in (buses, buses, (2, buses), buses)),
         *(np.zeros(corridors, np.int64) for _ in range(3)),
-        np.zeros(5, np.int64),
+        np.zeros(6, np.int64),
     )
-
-
-@njit(cache=True)
-def spanning_forest(
-    first: Ints, outgoing: Ints, head: Ints, capacity: Ints, by_strength: Ints
-) -> tuple[Ints, Ints, Ints, Ints]:
-    """Shortest-path trees from each island's strongest bus, with wide arcs counted as short."""
-    buses = len(by_strength)
-    to_parent, root = np.full(buses, -1), np.full(buses, -1)
-    depth, roots_first = np.zeros(buses, np.int64), np.zeros(buses, np.int64)
-    distance = np.full(buses, np.inf)
-    placed = 0
-    for start in by_strength:
-        heap = [(0.0, start)]
-        while heap:
-            reach, bus = heapq.heappop(heap)
-            if root[bus] >= 0:
-                continue
-            root[bus], roots_first[placed] = start, bus
-            placed += 1
-            if bus != start:
-                depth[bus] = depth[head[to_parent[bus]]] + 1
-            for slot in range(first[bus], first[bus + 1]):
-                arc = outgoing[slot]
-                further = reach + 1.0 / (capacity[arc] + 1.0)
-                if root[head[arc]] < 0 and further < distance[head[arc]]:
-                    distance[head[arc]], to_parent[head[arc]] = further, arc ^ 1
-                    heapq.heappush(heap, (further, head[arc]))
-    return to_parent, depth, root, roots_first
 
 
 @njit(cache=True, inline="always")
@@ -144,8 +115,9 @@ def _relieve(graph: Graph, state: State, overloaded: int) -> bool:
     head, residual, reached_by = graph.head, state.residual, state.reached_by
     source, sink = head[overloaded ^ 1], head[overloaded]
     while residual[overloaded] < 0:
-        middle = _search(graph, state, source, sink)
+        middle = -1 if graph.bridge[overloaded >> 1] else _search(graph, state, source, sink)
         if middle < 0:
+            state.counters[_STUCK] = overloaded
             return False
         amount = residual[middle]
         for backwards, end in ((1, source), (0, sink)):
@@ -183,6 +155,9 @@ def _send(graph: Graph, state: State, seller: int, buyer: int, amount: int) -> b
             buyer = head[arc ^ 1]
         _shift(state, arc, amount)
         if state.residual[arc] < 0:
+            if graph.bridge[arc >> 1]:  # hopeless, so spare the other arcs their searches
+                state.counters[_STUCK] = arc
+                return False
             state.overloaded[overloads] = arc
             overloads += 1
     for position in range(overloads):  # noqa: SIM110  Numba has no generator expressions
@@ -232,21 +207,47 @@ def admit(
 
 
 @njit(cache=True)
+def _cut(graph: Graph, state: State) -> Ints:
+    """The full arcs that part seller from buyer, after a trial has failed.
+
+    Full arcs also lead from the failed search into pockets that play no part. To leave those out,
+    keep only the arcs that border the same region as the arc that could not be relieved.
+    """
+    first, outgoing, head, seen = graph.first, graph.outgoing, graph.head, state.seen
+    stuck, side = state.counters[_STUCK], state.counters[_CUT_SIDE]
+    if graph.bridge[stuck >> 1]:
+        return np.array([stuck])
+    inside, border = state.counters[_SEARCH] + side, 0
+    for bus in state.queues[side, : state.counters[_CUT_BUSES]]:
+        for slot in range(first[bus], first[bus + 1]):
+            border += seen[head[outgoing[slot]]] != inside
+
+    state.counters[_SEARCH] += 2
+    beyond, queue = state.counters[_SEARCH], state.queues[1 - side]
+    queue[0] = head[stuck ^ side]
+    seen[queue[0]] = beyond
+    cut, found, done, queued = np.empty(border, np.int64), 0, 0, 1
+    while done < queued and found < border:
+        for slot in range(first[queue[done]], first[queue[done] + 1]):
+            neighbour = head[outgoing[slot]]
+            if seen[neighbour] == inside:
+                cut[found] = outgoing[slot] ^ 1 ^ side
+                found += 1
+            elif seen[neighbour] != beyond:
+                seen[neighbour], queue[queued] = beyond, neighbour
+                queued += 1
+        done += 1
+    return cut[:found]
+
+
+@njit(cache=True)
 def room(graph: Graph, state: State, seller: int, buyer: int, wanted: int) -> tuple[int, Ints]:
     """The most of `wanted` that fits, and the arcs of the cut that stops more. Changes nothing."""
     cut = np.empty(0, np.int64)
     if graph.root[seller] != graph.root[buyer]:
         return 0, cut
     while wanted > 0 and not _send(graph, state, seller, buyer, wanted):
-        side = state.counters[_CUT_SIDE]
-        cut = np.array(
-            [
-                arc ^ side
-                for bus in state.queues[side, : state.counters[_CUT_BUSES]]
-                for arc in graph.outgoing[graph.first[bus] : graph.first[bus + 1]]
-                if state.seen[graph.head[arc]] != state.counters[_SEARCH] + side
-            ]
-        )
+        cut = _cut(graph, state)
         for arc in cut:
             wanted += state.residual[arc]  # less the overload is all that this cut can take
         _undo(state)

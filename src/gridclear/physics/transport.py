@@ -4,10 +4,11 @@ import numpy as np
 
 from gridclear.model.contracts import Contracts, injections_kw
 from gridclear.model.network import Network
-from gridclear.model.units import UNLIMITED, Ints
+from gridclear.model.units import Ints
 from gridclear.physics import residual
 from gridclear.physics.base import Ledger, Limit, Physics
 from gridclear.physics.corridors import Corridors
+from gridclear.physics.forest import graph_of
 
 
 class Transport(Physics):
@@ -15,12 +16,8 @@ class Transport(Physics):
 
     def __init__(self, network: Network) -> None:
         super().__init__(network)
-        self.corridors = arcs = Corridors(network)
-        rated_kw = np.where(arcs.capacity_kw < UNLIMITED, arcs.capacity_kw, 0)
-        strength = np.bincount(arcs.tail, rated_kw, len(network.buses))
-        shape = (arcs.first, arcs.outgoing, arcs.head, arcs.capacity_kw)
-        forest = residual.spanning_forest(*shape, np.argsort(-strength, kind="stable"))
-        self.graph = residual.Graph(*shape, *forest)
+        self.corridors = Corridors(network)
+        self.graph = graph_of(self.corridors)
 
     def carries(self, injection_kw: Ints) -> bool:
         return residual.route(self.graph, residual.empty_state(self.graph), injection_kw)

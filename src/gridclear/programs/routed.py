@@ -112,7 +112,7 @@ def solve_routed_lp(
         rounds, known = rounds + 1, len(master.columns)
         cost, budget = master.solve()
         # Among equally cheap routings prefer wide arcs, by too little to change the optimum.
-        offer(cost + 1e-3 * _TOLERANCE * narrowness, budget - _TOLERANCE, _CROWDING * 0)
+        offer(cost + 1e-3 * _TOLERANCE * narrowness, budget - _TOLERANCE)
     return _solution(master, arcs, worth, rounds)
 
 
