@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from gridclear.formats import oversights
 from gridclear.formats.layouts import CONTRACTS
 from gridclear.formats.limits import MAX_MW
 from gridclear.formats.names import BusFinder, positions_in, read_bus_names, read_ids
@@ -25,6 +26,7 @@ def read_contracts(path: str | Path, network: Network | None = None) -> Contract
     price = read_numbers(table, "price")
     table.faults.raise_any()
     warn_of_rounding(table, "mw", mw)
+    oversights.warn_of_price_unit(table)
     return Contracts(ids, buses, seller, buyer, to_kw(mw), price, table.others(), str(path))
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from gridclear.formats import oversights
 from gridclear.formats.faults import quoted, warn
-from gridclear.formats.headers import resembles
 from gridclear.formats.layouts import BUSES, LINES
 from gridclear.formats.limits import MAX_MW
 from gridclear.formats.names import (
@@ -19,26 +19,27 @@ from gridclear.formats.names import (
 )
 from gridclear.formats.power import apportioned_kw
 from gridclear.formats.quantities import read_mw, read_numbers, warn_of_rounding
-from gridclear.formats.reader import read_table
+from gridclear.formats.reader import has_sheet, read_table
 from gridclear.formats.sources import network_files
-from gridclear.formats.table import TOTAL, Table, warn_of_totals
+from gridclear.formats.table import FENCE, TOTAL, Table, warn_of_totals
 from gridclear.model.errors import InputError
 from gridclear.model.network import Network
 from gridclear.model.units import Floats, Ints, to_kw
 
 
 def read_network(path: str | Path) -> Network:
-    """Read a MATPOWER .m file, a folder of tables, or a table of lines."""
+    """Read a MATPOWER .m file, a folder of tables, a table of lines, or a workbook of both."""
     files = network_files(Path(path))
     if files[0].suffix.lower() == ".m":
         from gridclear.formats.matpower.case import read_case  # slow to import
 
         return read_case(files[0], source=str(path))
     lines = read_table(files[0], LINES)
-    if len(files) == 2:
-        buses = _without_footer(read_table(files[1], BUSES), lines)
+    if len(files) == 2 or has_sheet(files[0], BUSES):
+        buses = _without_footer(read_table(files[-1], BUSES), lines)
         names, from_bus, to_bus = _listed_buses(buses, lines)
     else:
+        oversights.warn_of_unread_buses(files[0])
         names, from_bus, to_bus = _implied_buses(lines)
         buses = Table(lines.source, BUSES, [], {}, [], np.arange(len(names)))
     line_names = read_ids(lines, "line", "L")
@@ -50,8 +51,10 @@ def read_network(path: str | Path) -> Network:
     _raise_faults(buses, lines)
     if not names:
         raise InputError(f"{path}: the network has no buses. Add rows below the header.")
-    _warn_of_ignored_columns(lines)
-    _warn_of_ignored_columns(buses)
+    oversights.warn_of_ignored_columns(lines)
+    oversights.warn_of_ignored_columns(buses)
+    oversights.warn_of_status_column(lines)
+    oversights.warn_of_bare_buses(buses, np.concatenate([from_bus, to_bus]))
     warn_of_rounding(lines, "capacity_mw", capacity)
     warn_of_rounding(buses, "supply_mw", supply)
     warn_of_rounding(buses, "demand_mw", demand)
@@ -101,7 +104,10 @@ def _implied_buses(lines: Table) -> tuple[tuple[str, ...], Ints, Ints]:
 def _without_footer(buses: Table, lines: Table) -> Table:
     """Drop totals and comments. They look like buses here, but no line reaches them."""
     names = buses.texts("bus")
-    suspects = [at for at, name in enumerate(names) if name[:1] == "#" or TOTAL.match(name)]
+    comments = ("# ", FENCE)
+    suspects = [
+        at for at, name in enumerate(names) if name.startswith(comments) or TOTAL.match(name)
+    ]
     if not suspects:
         return buses
     reached = set(map(folded, {*lines.texts("from_bus"), *lines.texts("to_bus")}))
@@ -112,7 +118,7 @@ def _without_footer(buses: Table, lines: Table) -> Table:
         if TOTAL.fullmatch(names[position].rstrip(": ")):
             warn_of_totals(buses, position)
             footer.append(position)
-        elif names[position].startswith("# "):
+        elif names[position].startswith(comments):
             footer.append(position)
     return buses.without(footer)
 
@@ -142,19 +148,3 @@ def _raise_faults(*tables: Table) -> None:
             messages.append(str(error))
     if messages:
         raise InputError("\n".join(messages))
-
-
-def _warn_of_ignored_columns(table: Table) -> None:
-    ignored = list(table.others())
-    for column in table.layout.columns:
-        if column.name in table.known or not ignored:
-            continue
-        alike = [header for header in ignored if resembles(header, column)]
-        # Whatever it is called, an overlooked supply column would lift every seller's limit.
-        is_supply = column.name == "supply_mw"
-        if alike or is_supply:
-            warn(
-                f"{table.source}: there is no column {column.name!r}"
-                f"{', so sellers have no limits' * is_supply}. Ignored: "
-                f"{', '.join(map(quoted, (alike or ignored)[:5]))}. Rename it if it is that column."
-            )

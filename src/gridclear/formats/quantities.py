@@ -14,6 +14,7 @@ from gridclear.formats.table import Table
 from gridclear.model.units import KW_PER_MW, Floats, Mask
 
 _NUMBER_TYPES = {int, float, Decimal}
+_UNITS = {*MW_PER_UNIT, "kwh", "mwh", "gwh"}
 
 
 def read_numbers(table: Table, column: str) -> Floats:
@@ -28,6 +29,7 @@ def read_numbers(table: Table, column: str) -> Floats:
 def read_mw(table: Table, column: str, *, fix: str, empty_is_zero: bool = False) -> Floats:
     """A column of power in MW, none of it negative. `fix` says what to write instead."""
     values, refused = _parse(table, column)
+    _refuse_other_units(table, column)
     missing = np.isnan(values) & ~refused
     if missing.any():
         empty = missing & [not text.strip() for text in table.texts(column)]
@@ -50,6 +52,20 @@ def warn_of_rounding(table: Table, column: str, mw: Floats) -> None:
             f"{table.where(finer[0], column)}: {mw[finer[0]]:.12g} MW is finer than 1 kW, and was "
             f"rounded to whole kW (values like it: {finer.size:,})."
         )
+
+
+def _refuse_other_units(table: Table, column: str) -> None:
+    """A column of units that disagrees with the header would make the values 1,000 times off."""
+    factor = MW_PER_UNIT[table.known[column].unit]
+    for header, cells in table.others().items():
+        if header.lower() in ("unit", "units", "uom"):
+            units = (shown(cell).strip().lower() for cell in cells)
+            table.refuse(
+                column,
+                np.array([unit in _UNITS and MW_PER_UNIT.get(unit) != factor for unit in units]),
+                f"the column {header!r} gives another unit for {{}} than this header does. "
+                "Give every value in MW.",
+            )
 
 
 def _parse(table: Table, column: str) -> tuple[Floats, Mask]:

@@ -11,6 +11,8 @@ from gridclear.formats.sources import UNREAD_SUFFIXES
 from gridclear.formats.table import Table
 from gridclear.model.errors import InputError
 
+_WORKBOOKS = (".xlsx", ".xlsm")
+
 
 def read_table(path: Path, layout: Layout) -> Table:
     """Read `path` in the format that its suffix names, or else as delimited text."""
@@ -18,7 +20,7 @@ def read_table(path: Path, layout: Layout) -> Table:
     if suffix in UNREAD_SUFFIXES:
         raise InputError(f"{path}: {suffix} files cannot be read. Save the table as CSV or .xlsx.")
     # openpyxl and pyarrow take longer to import than a large CSV file takes to read.
-    if suffix in (".xlsx", ".xlsm"):
+    if suffix in _WORKBOOKS:
         from gridclear.formats.workbook import read_workbook
 
         return read_workbook(path, layout)
@@ -28,6 +30,15 @@ def read_table(path: Path, layout: Layout) -> Table:
         return read_parquet(path, layout)
     with _collector_paused():
         return read_delimited(path, layout)
+
+
+def has_sheet(path: Path, layout: Layout) -> bool:
+    """Whether `path` is a workbook with a sheet named after this kind of table."""
+    if path.suffix.lower() not in _WORKBOOKS:
+        return False
+    from gridclear.formats.workbook import sheet_names
+
+    return layout.name in sheet_names(path)
 
 
 @contextmanager

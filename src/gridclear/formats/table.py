@@ -9,13 +9,14 @@ import numpy as np
 
 from gridclear.formats.cells import shown
 from gridclear.formats.faults import Faults, quoted, warn
-from gridclear.formats.headers import Match, match_headers
+from gridclear.formats.headers import MW_PER_UNIT, Match, match_headers
 from gridclear.formats.layouts import Layout
 from gridclear.formats.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 from gridclear.model.errors import InputError
 from gridclear.model.units import Ints, Mask
 
 TOTAL = re.compile(r"\s*(?:(?:grand |sub-? ?)?totals?|sum|summe|gesamt)\b", re.IGNORECASE)
+FENCE = "```"  # left around a table that was copied from a Markdown page
 
 
 @dataclass
@@ -119,7 +120,7 @@ def table_from_rows(
 
 
 def without_filler(table: Table) -> Table:
-    """Drop empty rows, comments and rows of totals, all of which lack a required name."""
+    """Drop empty rows, comments and rows of units or totals, all of which lack a required name."""
     suspects: set[int] = set()
     for column in table.layout.columns:
         if column.required and column.kind == "name":
@@ -127,6 +128,9 @@ def without_filler(table: Table) -> Table:
             if not all(map(str.strip, texts)):
                 suspects.update(at for at, text in enumerate(texts) if not text.strip())
     filler = []
+    if len(table) and _is_row_of_units(table):
+        filler.append(0)
+        suspects.discard(0)
     for position in sorted(suspects):
         filled = [text for cells in table.columns if (text := shown(cells[position]).strip())]
         if not filled or _is_comment(filled):
@@ -143,7 +147,29 @@ def warn_of_totals(table: Table, position: int) -> None:
 
 
 def _is_comment(filled: Sequence[str]) -> bool:
-    return len(filled) == 1 and filled[0].startswith("#")
+    return len(filled) == 1 and filled[0].startswith(("#", FENCE))
+
+
+def _is_row_of_units(table: Table) -> bool:
+    """Whether the first row only repeats the header's units. One that differs is refused."""
+    columns = [column for column in table.layout.columns if column.name in table.known]
+    first = {each.name: shown(table.cells(each.name)[0]).strip("()[]- ") for each in columns}
+    if any(first[each.name] for each in columns if each.kind == "name"):
+        return False
+    units = {
+        each.name: first[each.name].lower()
+        for each in columns
+        if each.kind == "power" and first[each.name]
+    }
+    if re.search("[0-9]", "".join(first.values())) or not set(units.values()) <= set(MW_PER_UNIT):
+        return False
+    for name, unit in units.items():
+        if MW_PER_UNIT[unit] != MW_PER_UNIT[table.known[name].unit]:
+            raise InputError(
+                f"{table.where(0, name)}: this row gives the unit {first[name]}. Remove the row, "
+                f"and put the unit in the header, in brackets: ({first[name]})."
+            )
+    return True
 
 
 def _check_ragged(

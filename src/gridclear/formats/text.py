@@ -81,13 +81,21 @@ def _decode(data: bytes, path: Path, warn_of_guess: bool) -> str:
     try:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding is None:
+        if encoding is None and not (warn_of_guess and _is_mostly_utf8(data)):
             return _decode_code_page(data, path, warn_of_guess)
+        encoding = encoding or "utf-8"
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         raise InputError(
             f"{path}, line {line}: the file starts as {encoding.upper()} text, but is cut short "
             "or changes its encoding here. Save it again as UTF-8."
         ) from None
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Whether a few bytes are strays, so that a code page would garble all the other letters."""
+    text = data.decode(errors="replace")
+    strays = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) > 2 * strays
 
 
 def _wide_encoding(start: bytes) -> str | None:

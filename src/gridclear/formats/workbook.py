@@ -14,13 +14,14 @@ import openpyxl
 
 from gridclear.formats.faults import Faults, quoted, warn
 from gridclear.formats.headers import SEARCHED_ROWS, find_header
-from gridclear.formats.layouts import Layout
+from gridclear.formats.layouts import BUSES, CONTRACTS, LINES, Layout
 from gridclear.formats.limits import MAX_UNZIPPED_BYTES
 from gridclear.formats.table import Table, check_size, table_from_rows
 from gridclear.formats.text import read_bytes
 from gridclear.model.errors import InputError
 
 _FORMULA_TAG = re.compile(rb"<(?:\w+:)?f[ >/]")
+_TABLE_NAMES = (BUSES.name, CONTRACTS.name, LINES.name)
 
 
 def read_workbook(path: Path, layout: Layout) -> Table:
@@ -36,10 +37,19 @@ def read_workbook(path: Path, layout: Layout) -> Table:
     header_at, _ = find_header(rows, layout)
     table = table_from_rows(source, layout, rows, header_at)
     _check_formulas(table, [cell for cell in uncomputed if cell[0] > header_at + 1])
-    if unread:
-        names = ", ".join(map(repr, unread))
+    if names := ", ".join(repr(name) for name in unread if _plain(name) not in _TABLE_NAMES):
         warn(f"{path}: the {layout.name} were read from sheet {sheet.title!r}, not from {names}.")
     return table
+
+
+def sheet_names(path: Path) -> list[str]:
+    """The names of the sheets, in lower case."""
+    with _explaining_damage(path), closing(_open(read_bytes(path), values=True)) as book:
+        return list(map(_plain, book.sheetnames))
+
+
+def _plain(title: str) -> str:
+    return title.strip().lower()
 
 
 @contextmanager
@@ -86,7 +96,7 @@ def _choose_sheet(book: Any, layout: Layout, path: Path) -> tuple[Any, list[str]
     if not fits:
         raise InputError(f"{path}: the workbook is empty. It needs a sheet of {layout.name}.")
     complete = [sheet for sheet, fit in fits.items() if fit.complete]
-    named = [sheet for sheet in complete if sheet.title.strip().lower() == layout.name]
+    named = [sheet for sheet in fits if _plain(sheet.title) == layout.name]
     visible = [sheet for sheet in complete if sheet.sheet_state == "visible"]
     chosen = named or visible or complete or [max(fits, key=fits.__getitem__)]
     if len(chosen) > 1:

@@ -31,10 +31,8 @@ def read_case(path: Path, source: str) -> Network:
     if not live.any():
         raise InputError(f"{source}: mpc.bus has no bus in service. Add one whose type is not 4.")
     _check_buses(bus, live)
-    at, start, end = (
-        _rows(bus, gen, "GEN_BUS"),
-        *(_rows(bus, branch, c) for c in ("F_BUS", "T_BUS")),
-    )
+    at = _rows(bus, gen, "GEN_BUS")
+    start, end = _rows(bus, branch, "F_BUS"), _rows(bus, branch, "T_BUS")
     running = (gen["GEN_STATUS"] > 0) & live[at]
     closed = (branch["BR_STATUS"] != 0) & live[start] & live[end]
     _check_equipment(gen, running, branch, closed)

@@ -1,0 +1,1 @@
+"""gridclear beside the usual tools, on the same instances. Run `python -m benchmarks`."""
