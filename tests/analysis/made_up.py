@@ -6,6 +6,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import yaml
 
+from gridclear.analysis.summary import summarise
 from gridclear.model.bundle import BUNDLE
 from gridclear.study.config import Study
 from gridclear.study.tables import SCHEMAS
@@ -95,3 +96,7 @@ def write_tables(folder, study, runs=None, buses=("a", "b", "c", "d"), dispatch_
     write(folder, "runs", runs)
     write(folder, "blocking", judged.merge(limits, how="cross"))
     return folder
+
+
+def summaries(folder, study, runs=None, **options):
+    return summarise(write_tables(folder, study, runs, **options), study)

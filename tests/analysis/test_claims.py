@@ -1,0 +1,114 @@
+"""Each conclusion meets tables made to pass, tables made to fail, and a study that cannot say."""
+
+import numpy as np
+import pytest
+
+from gridclear.analysis.claims import claims
+from gridclear.analysis.results import Results
+from gridclear.analysis.verdicts import FAILS, HOLDS, UNTESTED, overall
+from tests.analysis.made_up import PAPERS, fail, make_runs, paper_study, write_tables
+
+STUDY = paper_study()
+RUNS = make_runs(STUDY)
+ROUNDING, RANDOM = RUNS.algorithm == "rounding", RUNS.algorithm == "random-order"
+
+
+def judge(folder, number, runs=None, study=STUDY, **options):
+    rows = claims(Results(write_tables(folder, study, runs, **options), study))
+    return [row for row in rows if row["number"] == number]
+
+
+def verdicts(rows):
+    return [row["verdict"] for row in rows]
+
+
+def shifted(column, which, by):
+    return RUNS.assign(**{column: RUNS[column] + by * which})
+
+
+def test_all_eight_hold_on_tables_made_to_pass(tmp_path):
+    rows = list(claims(Results(write_tables(tmp_path, STUDY, RUNS), STUDY)))
+    assert [row["number"] for row in rows] == [1, 2, 2, 3, 4, 5, 6, 7, 7, 8]
+    assert verdicts(rows) == [HOLDS] * 10
+    expected = [1, 0.95 - 0.47, 0.19 - 0.045, 0.015, 1, None, 0.975, 0.971, 27 / 26, 1.9]
+    for row, value in zip(rows, expected, strict=True):
+        assert value is None or row["value"] == pytest.approx(value, rel=0.03, abs=0.002)
+        assert row["test"] and row["evidence"] and "{" not in row["threshold"]
+
+
+MADE_TO_FAIL = {
+    "one heuristic is far off": (1, shifted("quality", RANDOM, -0.1), [FAILS]),
+    "rounding beats a heuristic": (2, shifted("quality", ROUNDING, 0.49), [FAILS, HOLDS]),
+    "rounding trails by chance": (
+        2,
+        shifted("quality", ROUNDING, 0.479 + 0.02 * (-1) ** RUNS.replicate),
+        [FAILS, HOLDS],
+    ),
+    "rounding is fast": (2, shifted("cpu_seconds", ROUNDING, -0.16), [HOLDS, FAILS]),
+    "the third is worst": (3, shifted("quality", RUNS.scenario == "tight-lines", -0.02), [FAILS]),
+    "the fourth trails by chance": (
+        3,
+        shifted("quality", True, 0.1 * (-1) ** RUNS.replicate),
+        [FAILS],
+    ),
+    "every contract fits": (4, RUNS.assign(contracts=140), [FAILS]),
+    "ε matters": (5, shifted("accepted", RUNS.epsilon == 0.5, 10), [FAILS]),
+    "loose in one scenario": (
+        6,
+        shifted("quality", RUNS.scenario == "demand-surge", -0.05),
+        [FAILS],
+    ),
+    "random order is poor": (7, shifted("quality", RANDOM, -0.03), [FAILS, HOLDS]),
+    "random order is slow": (7, shifted("cpu_seconds", RANDOM, 0.02), [HOLDS, FAILS]),
+    "λ is near 1": (8, shifted("lambda", True, -0.9), [FAILS]),
+    "λ is near 3": (8, shifted("lambda", True, 1.1), [FAILS]),
+}
+
+
+@pytest.mark.parametrize("case", MADE_TO_FAIL)
+def test_a_conclusion_does_not_hold_on_tables_made_to_fail(tmp_path, case):
+    number, runs, expected = MADE_TO_FAIL[case]
+    assert verdicts(judge(tmp_path, number, runs)) == expected
+
+
+@pytest.mark.parametrize(
+    ("number", "change", "reason"),
+    [
+        (1, {"algorithms": ["rounding", "exact"]}, "runs none of"),
+        (2, {"algorithms": PAPERS[1:]}, "does not run rounding"),
+        (2, {"replicates": 1}, "so few instances (4)"),
+        (3, {"scenarios": [{"name": "small-sellers"}, {"name": "b"}]}, "needs a scenario"),
+        (3, {"replicates": 1}, "one replicate"),
+        (4, {"objective": "revenue"}, "revenue"),
+        (5, {"epsilons": [0.1]}, "only one ε"),
+        (6, {"algorithms": [{"name": "smallest-first", "repeat": True}]}, "paper's options"),
+        (7, {"algorithms": PAPERS[:3]}, "does not run random-order"),
+        (8, {"algorithms": [{"name": "rounding", "lambda": 2}]}, "paper's options"),
+    ],
+)
+def test_a_study_that_cannot_test_a_conclusion_says_why(tmp_path, number, change, reason):
+    rows = judge(tmp_path, number, study=paper_study(**change))
+    assert set(verdicts(rows)) == {UNTESTED}
+    assert all(reason in row["evidence"] and np.isnan(row["value"]) for row in rows)
+
+
+def test_refusals_count_only_where_central_dispatch_would_serve_all(tmp_path):
+    assert verdicts(judge(tmp_path, 4, dispatch_fits=False)) == [UNTESTED]
+    roomy = RUNS.assign(contracts=RUNS.contracts.mask(RUNS.scenario == "tight-lines", 140))
+    assert verdicts(judge(tmp_path, 4, roomy, dispatch_fits=[False, False, True, False])) == [FAILS]
+
+
+@pytest.mark.parametrize("number", [2, 3, 5, 8])
+def test_failed_runs_are_no_evidence(tmp_path, number):
+    assert set(verdicts(judge(tmp_path, number, fail(RUNS, ROUNDING)))) == {UNTESTED}
+
+
+def test_the_level_of_significance_is_the_studys(tmp_path):
+    (row,) = judge(tmp_path, 5, study=paper_study(analysis={"alpha": 0.9}))
+    assert (row["threshold"], row["verdict"]) == ("p ≥ 0.9.", FAILS)
+
+
+def test_a_conclusion_in_parts_holds_only_if_all_do():
+    assert overall([HOLDS, HOLDS]) == HOLDS
+    assert overall([HOLDS, UNTESTED]) == UNTESTED
+    assert overall([FAILS, UNTESTED]) == overall([HOLDS, FAILS]) == FAILS
