@@ -1,0 +1,60 @@
+# `make run` runs the default study, and `make test` the tests. Each builds .venv first.
+
+PYTHON ?= python3
+CORES ?= 8
+VENV := .venv
+# Activated for each recipe, since Snakemake and the tests start other commands.
+export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
+PIP := $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check
+PINNED := --constraint envs/requirements.txt
+
+.PHONY: run test lint test-install test-slurm bench docs pins
+
+run: $(VENV)/.run
+	$(VENV)/bin/snakemake --cores $(CORES)
+
+test: $(VENV)/.dev
+	$(VENV)/bin/pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadgroup
+
+lint: $(VENV)/.dev
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/mypy
+	$(VENV)/bin/snakefmt --check Snakefile workflow
+	$(VENV)/bin/snakemake --lint
+
+# Installs a built wheel, and a clone of HEAD, outside the checkout.
+test-install: $(VENV)/.dev
+	$(VENV)/bin/pytest --quiet --numprocesses 2 -m install
+
+# Needs root, and Debian's slurm-wlm and munge.
+test-slurm: $(VENV)/.dev
+	$(VENV)/bin/pytest --quiet -m slurm
+
+bench: $(VENV)/.bench
+	$(VENV)/bin/python -m benchmarks
+
+# The files that are made from the code. The picture needs Graphviz.
+docs: $(VENV)/.run
+	$(VENV)/bin/python -m gridclear.study.schema > config/schema.json
+	$(VENV)/bin/snakemake --rulegraph --forceall --quiet all | dot -Tsvg > docs/images/rules.svg
+
+# Needs uv.
+pins:
+	uv pip compile --quiet --universal --python-version 3.11 --all-extras --no-header \
+		--no-annotate --output-file envs/requirements.txt pyproject.toml
+
+$(VENV)/.run: pyproject.toml envs/requirements.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
+		"gridclear needs Python 3.11 or later. Name one, as in: make run PYTHON=python3.12")'
+	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
+	$(PIP) $(PINNED) --editable .
+	touch $@
+
+$(VENV)/.dev: $(VENV)/.run
+	$(PIP) $(PINNED) --editable '.[dev,slurm]'
+	touch $@
+
+$(VENV)/.bench: $(VENV)/.run
+	$(PIP) $(PINNED) --editable '.[bench]'
+	touch $@
