@@ -14,7 +14,7 @@ run: $(VENV)/.run
 	$(VENV)/bin/snakemake --cores $(CORES)
 
 test: $(VENV)/.dev
-	$(VENV)/bin/pytest --quiet --numprocesses auto --maxprocesses 4 --dist loadgroup
+	$(VENV)/bin/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: $(VENV)/.dev
 	$(VENV)/bin/ruff check .

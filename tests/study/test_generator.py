@@ -1,0 +1,77 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gridclear import InputError
+from gridclear.model.units import to_kw
+from gridclear.study.config import Book
+from gridclear.study.generator import generate
+from gridclear.study.seeds import stream
+from tests.strategies import grid
+
+
+def market(supply, demand):
+    return replace(grid([], supply, buses=len(supply)), demand_kw=to_kw(demand))
+
+
+def drawn(network, seed=0, **keys):
+    return generate(network, Book(**keys), np.random.default_rng(seed))
+
+
+@given(
+    st.lists(st.tuples(st.integers(0, 60), st.integers(0, 90_000)), max_size=5),
+    st.integers(1, 30),
+    st.sampled_from([-1, 0, 1]),
+    st.integers(0, 99),
+)
+def test_contracts_cover_each_buss_demand_from_other_buses(buses, max_mw, bias, seed):
+    supply, demand_kw = np.array([(7, 1500), (20, 0), *buses]).T
+    network = market(supply, demand_kw / 1000)
+    book = drawn(network, seed, max_mw=max_mw, seller_bias=bias)
+    assert np.bincount(book.buyer, book.size_kw, len(supply)).tolist() == demand_kw.tolist()
+    assert (book.seller != book.buyer).all() and (supply[book.seller] > 0).all()
+    assert book.size_kw.min() > 0 and book.mw.max() <= max_mw
+    assert book.price.min() >= 20 and book.price.max() <= 60
+
+
+@pytest.mark.parametrize(("demand", "oversold"), [(100, False), (130, True)])
+def test_sellers_oversell_only_once_all_are_sold_out(demand, oversold):
+    book = drawn(market([10, 30, 60, 0], [0, 0, 0, demand]), max_mw=25)
+    beyond = np.bincount(book.seller, book.mw) - [10, 30, 60]
+    assert beyond.min() >= 0 and beyond.any() == oversold
+
+
+@pytest.mark.parametrize(("bias", "share"), [(1, 0.8), (0, 0.5), (-1, 0.2)])
+def test_sellers_are_drawn_by_their_weight(bias, share):
+    book = drawn(market([1e4, 4e4, 0], [0, 0, 4000]), max_mw=1, seller_bias=bias)
+    assert (book.seller == 1).mean() == pytest.approx(share, abs=0.03)
+
+
+@pytest.mark.parametrize(
+    ("supply", "demand", "message"),
+    [
+        ([5, 5], [0, 0], "no bus has demand"),
+        ([0, 0], [5, 5], "no bus has supply"),
+        ([5, 0], [5, 5], "no other bus has supply"),
+        ([5, 0], [0, 1e9], "there would be over 5,000,000"),
+    ],
+)
+def test_a_network_without_a_market_is_refused(supply, demand, message):
+    with pytest.raises(InputError, match=message):
+        drawn(market(supply, demand))
+
+
+def test_each_stream_depends_on_all_its_names_and_nothing_else():
+    keys = [
+        (1, "a", 1, "x"),
+        (2, "a", 1, "x"),
+        (1, "b", 1, "x"),
+        (1, "a", 2, "x"),
+        (1, "a", 1, "y"),
+    ]
+    draws = [stream(*key).random() for key in keys]
+    assert len(set(draws)) == len(keys)
+    assert [stream(*key).random() for key in reversed(keys)] == draws[::-1]

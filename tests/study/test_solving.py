@@ -1,0 +1,75 @@
+"""From one instance to its rows of the result tables."""
+
+import pyarrow as pa
+import pytest
+
+from gridclear.algorithms import problem
+from gridclear.model.errors import CheckError, SolverError, TimeLimitError
+from gridclear.study import store
+from gridclear.study.config import Study
+from gridclear.study.joining import join
+from gridclear.study.plan import groups
+from gridclear.study.solving import GroupSolver
+from tests.strategies import case
+
+
+def solved(name, **keys):
+    (network, contracts), study = case(name), Study(solver={"name": "highs"}, **keys)
+    parts = []
+    for group, variants in groups(study).items():
+        config = study.model_dump() | {"variants": [variant.model_dump() for variant in variants]}
+        parts.append(GroupSolver(network, name, group, config).solve(1, contracts))
+    return study, store.contracts_table(name, 1, contracts), pa.concat_tables(parts)
+
+
+def runs_of(study, contracts, parts):
+    names = [variant.name for variant in study.algorithms]
+    runs = join("case", contracts, parts, names, study.objective)["runs"]
+    return runs.to_pandas().set_index("algorithm")
+
+
+def with_pooled_lp(parts, value):
+    at = parts.schema.get_field_index("pooled_lp")
+    return parts.set_column(at, "pooled_lp", pa.repeat(value, len(parts)))
+
+
+def test_quality_is_over_the_floor_of_the_pooled_lp():
+    study, contracts, parts = solved("colorado-tight", algorithms=["first-come", "exact"])
+    runs = runs_of(study, contracts, parts)
+    assert runs.accepted.tolist() == [135, 136] and set(runs.optimum) == {136}
+    assert runs.quality_vs_exact.tolist() == [135 / 136, 1]
+    assert runs.dc_overloads.min() > 0
+    for pooled_lp, bound in [(136.9999999, 137), (136.9, 136)]:
+        runs = runs_of(study, contracts, with_pooled_lp(parts, pooled_lp))
+        assert runs.quality["first-come"] == 135 / bound
+    with pytest.raises(CheckError, match="exact reached 136, above the pooled bound"):
+        runs_of(study, contracts, with_pooled_lp(parts, 135.5))
+
+
+def test_adding_an_algorithm_or_an_epsilon_changes_no_other_run():
+    few = runs_of(
+        *solved("colorado-tight", algorithms=["rounding", "random-order"], epsilons=[0.3])
+    )
+    algorithms = [
+        "largest-first",
+        "random-order",
+        {"name": "r", "algorithm": "rounding"},
+        "rounding",
+    ]
+    many = runs_of(*solved("colorado-tight", algorithms=algorithms, epsilons=[0.1, 0.3]))
+    kept = many[many.epsilon != 0.1].loc[few.index]
+    assert kept.drop(columns="cpu_seconds").equals(few.drop(columns="cpu_seconds"))
+
+
+@pytest.mark.parametrize(
+    ("error", "status"), [(TimeLimitError, "time-limit"), (SolverError, "failed")]
+)
+def test_a_solver_that_stops_is_recorded_and_has_no_quality(monkeypatch, error, status):
+    def stop(_):
+        raise error("the solver stopped")
+
+    monkeypatch.setattr(problem.Instance, "routed_lp", stop)
+    runs = runs_of(*solved("loop-flow", algorithms=["rounding", "first-come"], epsilons=[0.1]))
+    assert runs.status.tolist() == [status, "feasible"]
+    assert runs.message["rounding"] == "the solver stopped"
+    assert runs.quality.isna().tolist() == runs.accepted.isna().tolist() == [True, False]
