@@ -74,7 +74,7 @@ def random_market(seed, buses, contracts, most_mw=6, step_mw=0.001):
     rng = np.random.default_rng(seed)
 
     def power(most, size):
-        return rng.integers(1, round(most / step_mw), size, endpoint=True) * step_mw
+        return rng.integers(1, round(most / step_mw), size, endpoint=True) * float(step_mw)
 
     ends = [(bus, rng.integers(bus)) for bus in range(1, buses) if rng.random() > 0.3 / buses]
     ends += rng.integers(buses, size=(rng.integers(buses // 2, buses + 2), 2)).tolist()

@@ -33,7 +33,7 @@ def test_ordering_by_price_needs_prices():
 
 @pytest.mark.parametrize("physics", PHYSICS)
 def test_repeat_passes_again_until_none_is_added(physics):
-    contracts = book(LINE, [(0, 1, 38), (1, 0, 28), (0, 1, 19), (1, 0, 10)])
+    contracts = book(LINE, [(0, 1, 38), (1, 0, 19), (0, 1, 19), (1, 0, 10)])
     for repeat, accepted in ((False, 1), (True, 3)):
         result = clear(LINE, contracts, "first-come", physics=physics, options={"repeat": repeat})
         assert result.accepted == accepted

@@ -68,7 +68,7 @@ def test_central_dispatch_agrees_with_networkx_beyond_32_bits(seed, most_mw):
     graph = nx.DiGraph()
     for line, ends in enumerate(zip(network.from_bus, network.to_bus, strict=True)):
         for a, b in (ends, ends[::-1]):  # a node on each line keeps parallel ones apart
-            nx.add_path(graph, [a, (line, a), b], capacity=int(network.capacity_kw[line]))
+            nx.add_path(graph, [a, f"{line} from {a}", b], capacity=int(network.capacity_kw[line]))
     for bus in range(9):
         graph.add_edge("source", bus, capacity=int(network.supply_kw[bus]))
         graph.add_edge(bus, "sink", capacity=int(network.demand_kw[bus]))

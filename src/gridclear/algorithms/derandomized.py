@@ -12,6 +12,7 @@ from gridclear.model.clearing import Clearing
 from gridclear.model.units import Floats, Mask
 
 _LAMBDAS = 1.25 ** np.arange(42)  # from 1 to about 10,000
+_ROUNDING = 1e-11  # picking a certain contract changes nothing, and must not look like a rise
 
 
 class Estimator:
@@ -103,7 +104,9 @@ def decide(estimator: Estimator, candidates: Mask) -> Iterator[tuple[int, bool]]
     guaranteed = estimator.log_margin > -np.inf
 
     def keep() -> bool:
-        return estimator.log_margin >= before if guaranteed else estimator.overloads_unlikely
+        if guaranteed:
+            return estimator.log_margin >= before - _ROUNDING
+        return estimator.overloads_unlikely
 
     for contract in np.flatnonzero(candidates).tolist():
         before = estimator.log_margin

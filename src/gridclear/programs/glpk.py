@@ -50,7 +50,8 @@ class GlpkSession(Session):
         if self._basis is not None:
             files["basis"] = self._extended_basis(*self._basis)
             options += ["--ini", "basis"]
-        options += ["--pcost", "--cuts"] if self._integer else ["--dual"]
+        # No cover cuts: GLPK 5.0 aborts in them when its presolver has removed every column.
+        options += ["--pcost", "--gomory", "--mir"] if self._integer else ["--dual"]
         return self._read(*_launch(options, files))
 
     def _translate(self, row: int, expression: Any) -> tuple[list[str], float]:

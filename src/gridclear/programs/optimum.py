@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from gridclear.model.contracts import sales_kw
-from gridclear.model.errors import SolverError
 from gridclear.model.terms import Satisfaction
 from gridclear.model.units import Ints
 from gridclear.programs.pooled import PooledProgram
@@ -37,8 +36,8 @@ def search(program: PooledProgram, satisfaction: Satisfaction) -> Optimum:
             _forbid(program, served_kw[program.free] > 0)
         elif margin := next(margins, None):
             program.tighten(margin)
-        else:
-            raise SolverError("the solver's answer does not stay feasible in whole kW")
+        else:  # no margin helps a line of no capacity, on which DC flows must cancel exactly
+            return Optimum(None, "feasible", None)
 
 
 def _rounded(program: PooledProgram, satisfaction: Satisfaction) -> Ints:

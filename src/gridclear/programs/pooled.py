@@ -84,7 +84,7 @@ class PooledProgram:
         self._margin_mw = margin_mw
         for flow, limit in zip(self._flows, self._limits_mw(), strict=True):
             flow.bounds = (-limit, limit)
-        self._outages.clear()
+        self._add_outage_rows(sorted(self._outages))
 
     def _limits_mw(self) -> list[float]:
         return (to_mw(self._grid.capacity_kw) - self._margin_mw).clip(min=0).tolist()
@@ -157,13 +157,17 @@ class PooledProgram:
         flow_kw = values(self._flows) * KW_PER_MW
         overloads = physics.overloads_after_outage(flow_kw, most=len(flow_kw))
         new = sorted(set(map(tuple, overloads.tolist())) - self._outages)
+        self._add_outage_rows(new)
+        return bool(new)
+
+    def _add_outage_rows(self, outages: list[tuple[int, int]]) -> None:
+        physics: Any = self.physics
         limits = self._limits_mw()
-        for line, outage in new:
+        for line, outage in outages:
             factor = float(physics.outage_factors[line, outage])
             after = linear([1, factor], [self._flows[line], self._flows[outage]])
             self.model.added.add((-limits[line], after, limits[line]))
-        self._outages.update(new)
-        return bool(new)
+        self._outages.update(outages)
 
 
 def solve_pooled_lp(
