@@ -36,9 +36,8 @@ def join(
 
 def _scored(runs: pa.Table, bounds: dict[int, Row], objective: str) -> pa.Table:
     scalars = [name for name in runs.column_names if name in SCHEMAS["runs"].names]
-    rows = runs.select([*scalars, "whole"]).to_pylist()
-    proven = (row for row in rows if row["status"] == "optimal" and row["whole"])
-    optimum = {row["replicate"]: row["objective_value"] for row in proven}
+    rows = runs.select([*scalars, "whole", "is_optimum"]).to_pylist()
+    optimum = {row["replicate"]: row["objective_value"] for row in rows if row["is_optimum"]}
     for row in rows:
         found = bounds[row["replicate"]]
         row["optimum"] = optimum.get(row["replicate"])

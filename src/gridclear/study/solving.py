@@ -114,7 +114,7 @@ class GroupSolver:
         run = running.run(instance, variant.algorithm, keywords, rng, epsilon)
         clearing = run.clearing
         running.verify(instance, variant.name, clearing)
-        is_exact = variant.algorithm == "exact"
+        whole = variant.algorithm != "exact" or keywords["satisfaction"] == "whole"
         row = {
             "status": clearing.status,
             "message": _STOPPED.get(clearing.status),
@@ -122,7 +122,9 @@ class GroupSolver:
             "served_mw": run.served_mw,
             "objective_value": run.objective_value,
             "proven_bound": clearing.proven_bound,
-            "whole": not is_exact or keywords["satisfaction"] == "whole",
+            "whole": whole,
+            # Not guided's proofs: it has them only where it does best, which would bias a mean.
+            "is_optimum": variant.algorithm == "exact" and whole and clearing.status == "optimal",
             "lambda": clearing.lambda_,
             "cpu_seconds": run.cpu_seconds,
             "served": to_mw(clearing.served_kw),

@@ -100,6 +100,7 @@ SOLVED = pa.schema(
     {
         **{name: kind for name, kind in _COLUMNS["runs"].items() if name not in _JOINED_LATER},
         "whole": pa.bool_(),  # false for exact with integral or fractional satisfaction
+        "is_optimum": pa.bool_(),  # true where exact proved this set of whole contracts best
         "served": pa.list_(_NUMBER),
         "available": pa.list_(_NUMBER),
         "limited_by": pa.list_(_TEXT),
