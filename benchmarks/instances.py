@@ -1,10 +1,11 @@
-"""The instances that the benchmark measures, all made by the study's own scenarios and generator."""
+"""The instances that the benchmark measures, made by the study's scenarios and generator."""
 
 import warnings
 from functools import cache
 from importlib import util
 from pathlib import Path
 
+from benchmarks.measure import ROOT
 from gridclear import InputWarning, read_network
 from gridclear.model.contracts import Contracts
 from gridclear.model.network import Network
@@ -13,10 +14,9 @@ from gridclear.study.config import Book, Scenario
 from gridclear.study.generator import generate
 from gridclear.study.seeds import stream
 
-ROOT = Path(__file__).resolve().parents[1]
 SEED = 2003
-TIGHT = Scenario.model_validate({"name": "tight-lines", "lines": {"margin": 0.05, "floor": 0.25}})
-TEXAS, WESTERN = "case_ACTIVSg2000", "case_ACTIVSg10k"
+TIGHT_LINES = {"name": "tight-lines", "lines": {"margin": 0.05, "floor": 0.25}}
+TEXAS, WESTERN, NORTHEAST = "case_ACTIVSg2000", "case_ACTIVSg10k", "case_ACTIVSg25k"
 
 
 @cache
@@ -28,37 +28,26 @@ def tight_grid(case: str | None = None) -> Network:
         assert package is not None and package.origin is not None  # `main` has checked
         path = Path(package.origin).parent / "data" / f"{case}.m"
     with warnings.catch_warnings(action="ignore", category=InputWarning):
-        return scenarios.apply(read_network(path), TIGHT)
+        return scenarios.apply(read_network(path), Scenario.model_validate(TIGHT_LINES))
 
 
-def book(network: Network, max_mw: int = 100, replicate: int = 0) -> Contracts:
-    rng = stream(SEED, TIGHT.name, replicate, "contracts")
-    return generate(network, Book.model_validate({"max_mw": max_mw}), rng)
+def market(
+    case: str | None = None, max_mw: int = 100, replicate: int = 1
+) -> tuple[Network, Contracts]:
+    """A tight grid and a book. On Colorado, it is the default study's instance."""
+    network = tight_grid(case)
+    rng = stream(SEED, "tight-lines", replicate, "contracts")
+    return network, generate(network, Book.model_validate({"max_mw": max_mw}), rng)
 
 
-def save(network: Network, contracts: Contracts, folder: Path) -> None:
-    """Write the three CSV files that `gridclear clear` reads."""
-    import pandas as pd
-
-    from gridclear.model.units import to_mw
-
-    names = pd.Index(network.buses)
-    tables = {
-        "buses": {"bus": names, "supply_mw": to_mw(network.supply_kw)},
-        "lines": {
-            "line": network.lines,
-            "from_bus": names[network.from_bus],
-            "to_bus": names[network.to_bus],
-            "capacity_mw": to_mw(network.capacity_kw),
-            "reactance": network.reactance,
-        },
-        "contracts": {
-            "contract": contracts.ids,
-            "seller": names[contracts.seller],
-            "buyer": names[contracts.buyer],
-            "mw": contracts.mw,
-            "price": contracts.price,
-        },
-    }
-    for name, columns in tables.items():
-        pd.DataFrame(columns).to_csv(folder / f"{name}.csv", index=False)
+def in_tenths(contracts: Contracts) -> Contracts:
+    """Ten books of a tenth the size, one after another: the generator stops at whole MW."""
+    again = list(range(len(contracts))) * 10
+    return Contracts(
+        ids=tuple(f"C{number + 1}" for number in range(len(again))),
+        buses=contracts.buses,
+        seller=contracts.seller[again],
+        buyer=contracts.buyer[again],
+        size_kw=(contracts.size_kw[again] // 10).clip(min=1),
+        price=contracts.price[again],
+    )
