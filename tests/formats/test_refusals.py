@@ -6,7 +6,15 @@ import pytest
 
 from gridclear import InputError, InputWarning, read_contracts, read_network
 from gridclear.formats import limits
-from tests.formats.samples import CONTRACTS, save, save_network, save_workbook, typed_rows
+from tests.formats.samples import (
+    BUSES,
+    CONTRACTS,
+    LINES,
+    save,
+    save_network,
+    save_workbook,
+    typed_rows,
+)
 
 
 def refusal(read, *arguments):
@@ -159,3 +167,21 @@ def test_workbook_too_large_when_unzipped(tmp_path, monkeypatch):
     monkeypatch.setattr("gridclear.formats.workbook.MAX_UNZIPPED_BYTES", 1000)
     path = save_workbook(tmp_path / "book.xlsx", Sheet=typed_rows(CONTRACTS))
     assert "unzipped, the workbook is larger" in refusal(read_contracts, path)
+
+
+def test_lines_given_as_contracts_get_a_warning(read_book):
+    with pytest.warns(InputWarning, match="row 1: .* a table of lines, not of contracts"):
+        assert len(read_book(LINES)) == 2
+    assert len(read_book("name,from,to,capacity\nAcme,NA,101,5\n")) == 1  # with no warning
+
+
+@pytest.mark.parametrize(("content", "kind"), [(BUSES, "buses"), (CONTRACTS, "contracts")])
+def test_other_table_given_as_the_network(tmp_path, content, kind):
+    message = refusal(read_network, save(tmp_path / "data.csv", content))
+    assert f"a table of {kind}, not of lines" in message.split("\n")[0]
+
+
+def test_name_where_the_buses_have_numbers(tmp_path):
+    book = save(tmp_path / "book.csv", "seller,buyer,mw\nDenver,2,5\n")
+    network = read_network(save_network(tmp_path, "from,to,mw\n1,2,5\n", None))
+    assert "Give the bus's number, such as 1." in refusal(read_contracts, book, network)

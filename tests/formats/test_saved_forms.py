@@ -70,6 +70,7 @@ FORMS = {
     "upper-case headers": in_header(str.upper),
     "spaced headers": in_header(lambda header: header.replace("_", " ").title()),
     "stray spaces": lambda text: text.replace(",", " ,\xa0"),
+    "accents apart from their letters": lambda text: unicodedata.normalize("NFD", text),
     "101.0 for 101": lambda text: text.replace("101,", "101.0,"),
 }
 
@@ -147,6 +148,11 @@ def test_any_text_file_is_decoded(tmp_path, encoding):
 @pytest.mark.parametrize("name", ["ZÜRICH", " zürich ", unicodedata.normalize("NFD", "Zürich")])
 def test_bus_in_another_spelling(read_book, name):
     assert contract_rows(read_book(CONTRACTS.replace("Zürich", name))) == EXPECTED_CONTRACTS
+
+
+def test_no_break_space_in_a_bus_name_is_a_space(tmp_path):
+    path = save(tmp_path / "grid.csv", "from,to,mw\nFort\xa0Collins,Fort Collins,1\n")
+    assert read_network(path).buses == ("Fort Collins",)
 
 
 @pytest.mark.parametrize(

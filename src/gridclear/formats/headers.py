@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from gridclear.formats.cells import shown
 from gridclear.formats.faults import quoted, warn
-from gridclear.formats.layouts import Column, Layout
+from gridclear.formats.layouts import LAYOUTS, Column, Layout
 from gridclear.formats.limits import MAX_COLUMNS
 from gridclear.model.errors import InputError, suggest
 
@@ -74,6 +74,15 @@ def match_headers(headers: Sequence[str], layout: Layout, where: str) -> dict[st
                 f"{where}, column {header}: {quoted(best.unit)} is not a unit of power. "
                 f"Give the values in MW, under the header {column.name!r}."
             )
+    if other := _likelier_layout(headers, layout):
+        mixup = (
+            f"{where}: this looks like the header of a table of {other.name}, not of "
+            f"{layout.name}. Check that it is the right file."
+        )
+        if missing:
+            faults.insert(0, mixup)
+        else:  # from, to and capacity suit lines and contracts alike
+            warn(mixup)
     if missing:
         faults += _describe_missing(missing, headers, known, where)
     if faults:
@@ -88,6 +97,17 @@ def resembles(header: str, column: Column) -> bool:
     names = [name for name in (_key(column.name), *column.synonyms.split()) if len(name) > 4]
     near = [name for name in names if abs(len(name) - len(stem)) <= 2 and name[0] == stem[:1]]
     return bool(suggest(stem, near)) or any(name in key for name in names)
+
+
+def _likelier_layout(headers: Sequence[str], layout: Layout) -> Layout | None:
+    """Another kind of table that fits better, and surely knows a header that this one does not."""
+    bar = Fit(complete=True, matched=_fit(headers, layout).matched)
+    spare = [header for header in headers if not _fit([header], layout).matched]
+    for other in LAYOUTS:
+        ranks = (match.rank for column in other.columns for match in _matches(spare, column))
+        if _fit(headers, other) > bar and any(rank <= _SYNONYM for rank in ranks):
+            return other
+    return None
 
 
 def _describe_missing(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     """A known column. Its other names are in lower case, without spaces or a unit."""
 
@@ -84,3 +84,4 @@ CONTRACTS = Layout(
         Column("price", "number", "unitprice contractprice", last_resorts="bid"),
     ),
 )
+LAYOUTS = (LINES, BUSES, CONTRACTS)

@@ -16,7 +16,8 @@ from gridclear.formats.table import Table
 from gridclear.model.errors import suggest
 from gridclear.model.units import Ints
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
+_NO_BREAK_SPACES, _INVISIBLE = "\xa0\u2007\u202f", "\u200b\u200e\u200f\u2060\ufeff\xad"
+_AS_TYPED = str.maketrans(_NO_BREAK_SPACES, " " * len(_NO_BREAK_SPACES), _INVISIBLE)
 _PLAIN_PUNCTUATION = str.maketrans("‘’“”–—", "''\"\"--")
 _WHOLE_NUMBER = re.compile(r"([0-9]+)[.,]0{1,2}|([0-9]+)\.0{4,}")
 _MISSING_BUS = "the bus is missing. Fill it in, or remove the row."
@@ -24,7 +25,9 @@ _MISSING_BUS = "the bus is missing. Fill it in, or remove the row."
 
 def tidy(name: str) -> str:
     """A bus's name without stray spaces, and with 101 for 101.0."""
-    name = unguarded((name if name.isascii() else name.translate(_INVISIBLE)).strip())
+    if not name.isascii():  # so that it equals the name as typed in a config
+        name = unicodedata.normalize("NFC", name.translate(_AS_TYPED))
+    name = unguarded(name.strip())
     whole = _WHOLE_NUMBER.fullmatch(name) if name.endswith("0") else None
     return whole[1] or whole[2] if whole else name
 
@@ -90,7 +93,7 @@ class BusFinder:
 
     def __init__(self, index: Mapping[str, int], source: str) -> None:
         self._index = index
-        self._source = source
+        self._source = "the network" if source == "." else source
         self._explain = cache(self._why_not_found)
 
     def find(self, table: Table, column: str) -> Ints:
@@ -121,8 +124,17 @@ class BusFinder:
             return _MISSING_BUS
         if alike := self._by_folded.get(folded(name)):
             return f"{quoted(name)} could be {' or '.join(map(quoted, alike))}. Write it exactly."
-        fix = suggest(name[:100], self._shortlist(name)) or " Correct it, or add that bus."
+        fix = suggest(name[:100], self._shortlist(name)) or self._advice(name)
         return f"{quoted(name)} is not a bus of {self._source}.{fix}"
+
+    def _advice(self, name: str) -> str:
+        if self._are_numbered and not name.isdigit():
+            return f" Give the bus's number, such as {next(iter(self._index))}."
+        return " Correct it, or add that bus."
+
+    @cached_property
+    def _are_numbered(self) -> bool:
+        return "".join(self._index).isdigit()
 
     def _shortlist(self, name: str) -> list[str]:
         """The buses that share most pairs of letters with `name`: difflib is too slow for all."""

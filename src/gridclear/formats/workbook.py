@@ -14,14 +14,14 @@ import openpyxl
 
 from gridclear.formats.faults import Faults, quoted, warn
 from gridclear.formats.headers import SEARCHED_ROWS, find_header
-from gridclear.formats.layouts import BUSES, CONTRACTS, LINES, Layout
+from gridclear.formats.layouts import LAYOUTS, Layout
 from gridclear.formats.limits import MAX_UNZIPPED_BYTES
 from gridclear.formats.table import Table, check_size, table_from_rows
 from gridclear.formats.text import read_bytes
 from gridclear.model.errors import InputError
 
 _FORMULA_TAG = re.compile(rb"<(?:\w+:)?f[ >/]")
-_TABLE_NAMES = (BUSES.name, CONTRACTS.name, LINES.name)
+_TABLE_NAMES = {layout.name for layout in LAYOUTS}
 
 
 def read_workbook(path: Path, layout: Layout) -> Table:
