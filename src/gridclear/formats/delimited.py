@@ -3,13 +3,16 @@
 import csv
 import io
 import re
+from collections.abc import Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, repeat
 from pathlib import Path
 
-from gridclear.formats.headers import SEARCHED_ROWS, find_header
+import numpy as np
+
+from gridclear.formats.headers import SEARCHED_ROWS, find_header, match_headers
 from gridclear.formats.layouts import Layout
-from gridclear.formats.table import Table, check_size, table_from_rows
+from gridclear.formats.table import Table, check_size, table_from_rows, without_filler
 from gridclear.formats.text import read_text
 from gridclear.model.errors import InputError
 
@@ -26,6 +29,8 @@ def read_delimited(path: Path, layout: Layout) -> Table:
     check_size(str(path), text.count("\n"), 1)
     delimiter = _find_delimiter(text[:_SEARCHED_CHARACTERS], layout)
     check_size(str(path), text.count("\n"), text.count(delimiter) // (text.count("\n") + 1))
+    if (table := _read_regular(text, delimiter, path, layout)) is not None:
+        return table
     rows = _split(text, delimiter, path)
     header_at, _ = find_header(rows, layout)
     return table_from_rows(str(path), layout, rows, header_at, delimiter)
@@ -40,7 +45,30 @@ def _find_delimiter(start: str, layout: Layout) -> str:
         header_at, fit = find_header(rows, layout)
         return fit, len(rows[header_at]) if rows else 0
 
-    return max(_DELIMITERS, key=merit)
+    present = [delimiter for delimiter in _DELIMITERS if delimiter in start] or [","]
+    return max(present, key=merit) if len(present) > 1 else present[0]
+
+
+def _read_regular(text: str, delimiter: str, path: Path, layout: Layout) -> Table | None:
+    """Cut the columns out of one long list, if no cell is quoted and no row is ragged."""
+    if '"' in text:
+        return None
+    lines = text.split("\n")
+    top = [line.split(delimiter) for line in lines[:SEARCHED_ROWS]]
+    header_at, _ = find_header(top, layout)
+    width = len(top[header_at])
+    del lines[: header_at + 1]
+    if set(map(str.count, lines, repeat(delimiter))) != {width - 1}:
+        return None
+    check_size(str(path), len(lines), width)
+    headers = [header.strip() for header in top[header_at]]
+    known = match_headers(headers, layout, f"{path}, row {header_at + 1}")
+    row_numbers = np.arange(len(lines)) + header_at + 2
+    body = delimiter.join(lines)
+    lines.clear()  # so that the cells can take their memory
+    cells = body.split(delimiter)
+    columns: list[Sequence[object]] = [cells[at::width] for at in range(width)]
+    return without_filler(Table(str(path), layout, headers, known, columns, row_numbers, delimiter))
 
 
 def _split(text: str, delimiter: str, path: Path) -> list[list[str]]:

@@ -1,6 +1,5 @@
 """Columns of numbers. A cell that is refused comes back as NaN, with its fault noted."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
 
@@ -71,7 +70,7 @@ def _refuse_other_units(table: Table, column: str) -> None:
 def _parse(table: Table, column: str) -> tuple[Floats, Mask]:
     """The values, and which cells were refused."""
     cells = table.cells(column)
-    if (plain := _parse_plain(table, cells)) is not None:
+    if (plain := _parse_plain(table, column)) is not None:
         return plain, np.zeros(len(cells), dtype=bool)
     by_text = _readings(table, column)
     unsure = {text for text, reading in by_text.items() if reading.ambiguous}
@@ -106,13 +105,17 @@ def _parse(table: Table, column: str) -> tuple[Floats, Mask]:
     return values, unreadable | ambiguous
 
 
-def _parse_plain(table: Table, cells: Sequence[object]) -> Floats | None:
+def _parse_plain(table: Table, column: str) -> Floats | None:
     """The whole column at once, if nothing in the file casts doubt on its decimal points."""
     if not table.delimiter:
+        cells = table.cells(column)
         if not set(map(type, cells)) <= {*_NUMBER_TYPES, type(None)}:
             return None
-        return np.array([shown(cell) or None for cell in cells], dtype=float)
-    joined = "".join(cells)  # type: ignore[arg-type]
+        with suppress(OverflowError):
+            return np.array(cells, dtype=float)
+        return None
+    texts = table.texts(column)
+    joined = "".join(texts)
     if "_" in joined:  # Python reads 1_0 as ten
         return None
     if "." in joined and (
@@ -121,7 +124,8 @@ def _parse_plain(table: Table, cells: Sequence[object]) -> Floats | None:
     ):
         return None
     with suppress(ValueError):
-        return np.array([cell or "nan" for cell in cells] if "" in cells else cells, dtype=float)
+        filled = texts if all(texts) else [text or "nan" for text in texts]
+        return np.fromiter(map(float, filled), float, len(filled))
     return None
 
 

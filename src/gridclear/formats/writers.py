@@ -39,11 +39,13 @@ def _fields(cells: Cells, delimiter: str) -> Sequence[str]:
     if isinstance(cells, np.ndarray) and cells.dtype.kind == "f":
         distinct, which = np.unique(cells, return_inverse=True)
         return np.array(list(map(shown, distinct.tolist())), dtype=object)[which].tolist()
-    texts = [cell if type(cell) is str else shown(cell) for cell in cells]
-    needs_quotes = re.compile(f'[{delimiter};"\n\r]')  # some locales split at any semicolon
+    texts = [cell if type(cell) is str else "" if cell is None else shown(cell) for cell in cells]
+    special = delimiter + ';"\n\r'  # some locales split at any semicolon
     joined = "\0" + "\0".join(texts)
-    if not needs_quotes.search(joined) and not any(f"\0{s}" in joined for s in FORMULA_STARTS):
+    starts = (f"\0{sign}" for sign in FORMULA_STARTS if sign in joined)  # one sign is found fast
+    if not any(sign in joined for sign in (*special, *starts)):
         return texts
+    needs_quotes = re.compile(f"[{special}]")
     fields = {}
     for text in set(texts):
         field = as_text(text)
