@@ -114,7 +114,7 @@ def test_objective_and_satisfaction_reach_the_algorithm(clear):
 def test_option_reaches_the_algorithm(clear):
     Path("lines.csv").write_text("from,to,mw\nA,B,10\n")
     Path("contracts.csv").write_text("seller,buyer,mw\nA,B,15\nB,A,10\n")
-    assert "would each fit by now: 1." in clear("--algorithm first-come").out
+    assert "would fit now: 1. Try --option repeat=true." in clear("--algorithm first-come").out
     assert clear("--json --algorithm first-come --option repeat=true").json["accepted"] == 2
 
 
@@ -122,7 +122,16 @@ def test_summary_names_bottlenecks_with_their_ends(clear):
     status, out, err = clear("--physics dc")
     assert (status, err) == (0, "")
     assert out.startswith("Accepted 2 of 3 contracts: 70 of 130 MW.\n")
-    assert "1  60  line L1 (A - B)\n" in out
+    assert out.partition("\nWorst")[2].splitlines()[:3] == [
+        " bottlenecks:",
+        "  Contracts  Unserved MW  Stopped by",
+        "          1           60  line L1 (A - B)",
+    ]
+
+
+def test_summary_says_when_its_counts_overlap(clear):
+    Path("contracts.csv").write_text("seller,buyer,mw\nA,B,900\n")
+    assert "a contract counts for each line that stops it:" in clear().out
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,10 @@ _ALGORITHM_HELP = (
     "smallest-first, largest-first, random-order, first-come, highest-price-first, rounding, "
     "derandomized, guided, exact, or your own as module:function."
 )
+_PHYSICS_HELP = "Power takes any route; splits by reactance; or must also survive one line's loss."
+_OBJECTIVE_HELP = (
+    "What to maximize: the count, MW, or MW times price. Greedy orders only report it."
+)
 
 
 def _option(flag: str, metavar: str, text: str) -> Any:
@@ -32,12 +36,12 @@ def clear(
     algorithm: Annotated[str, _option("--algorithm", "NAME", _ALGORITHM_HELP)] = "smallest-first",
     option_texts: Annotated[
         list[str] | None,
-        _option("--option", "KEY=VALUE", "An option of the algorithm. May be repeated."),
+        _option("--option", "KEY=VALUE", "An option of the algorithm, such as repeat=true."),
     ] = None,
-    physics: Annotated[PhysicsName, typer.Option(help="How power flows.")] = "transport",
-    objective: Annotated[Objective, typer.Option(help="What to maximize.")] = "contracts",
+    physics: Annotated[PhysicsName, typer.Option(help=_PHYSICS_HELP)] = "transport",
+    objective: Annotated[Objective, typer.Option(help=_OBJECTIVE_HELP)] = "contracts",
     satisfaction: Annotated[
-        Satisfaction, typer.Option(help="How much of a contract exact may serve.")
+        Satisfaction, typer.Option(help="For exact: serve all or nothing, whole MW, or any part.")
     ] = "whole",
     epsilon: Annotated[
         float | None,

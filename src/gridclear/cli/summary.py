@@ -66,12 +66,12 @@ def lines(
         text.append(caveat)
     text += ["", *(f"  {name:<14}{value}" for name, value in _facts(result, physics, objective))]
     if result.bottlenecks:
-        text += ["", *_bottlenecks(result, network)]
+        text += ["", *_bottlenecks(result, network, contracts)]
     notes = _notes(result, contracts)
     if out is not None:
         notes.append(f"Wrote {out}.")
     elif any(result.limited_by):
-        notes.append("Add --out FILE for each contract's reason.")
+        notes.append("Add --out FILE to see what stops each contract.")
     return [*text, "", *notes] if notes else text
 
 
@@ -96,10 +96,10 @@ def _facts(result: Result, physics: str, objective: str) -> list[tuple[str, str]
     ]
 
 
-def _bottlenecks(result: Result, network: Network) -> list[str]:
+def _bottlenecks(result: Result, network: Network, contracts: Contracts) -> list[str]:
     from gridclear.physics.reasons import describe_line
 
-    rows = [("Contracts", "MW", "Stopped by")]
+    rows = [("Contracts", "Unserved MW", "Stopped by")]
     for kind, element, count, mw in result.bottlenecks[:BOTTLENECKS_SHOWN]:
         if kind == "line":
             cause = f"line {describe_line(network, network.lines.index(element))}"
@@ -107,17 +107,29 @@ def _bottlenecks(result: Result, network: Network) -> list[str]:
             cause = f"supply of {element}"
         rows.append((f"{count:,}", figure(mw), cause))
     width = max(len(mw) for _, mw, _ in rows)
-    share = f" ({len(rows) - 1} of {len(result.bottlenecks):,})"
-    return [
-        f"Worst bottlenecks{share * (len(result.bottlenecks) > BOTTLENECKS_SHOWN)}:",
-        *(f"  {count:>9}  {mw:>{width}}  {cause}" for count, mw, cause in rows),
-    ]
+    mentions = sum(each.blocked_contracts for each in result.bottlenecks)
+    title = "Worst bottlenecks"
+    if len(result.bottlenecks) > BOTTLENECKS_SHOWN:
+        title += f" ({BOTTLENECKS_SHOWN} of {len(result.bottlenecks):,})"
+    if mentions > (result.served < contracts.mw).sum():
+        title += "; a contract counts for each line that stops it"
+    return [f"{title}:", *(f"  {count:>9}  {mw:>{width}}  {cause}" for count, mw, cause in rows)]
 
 
 def _notes(result: Result, contracts: Contracts) -> list[str]:
     refused = result.served == 0
-    counts = (
-        ("Served only in part", ~refused & (result.served < contracts.mw)),
-        ("Refused, but would each fit by now", refused & (result.available == contracts.mw)),
-    )
-    return [f"{what}: {marked.sum():,}." for what, marked in counts if marked.any()]
+    partial = (~refused & (result.served < contracts.mw)).sum()
+    fitting = (refused & (result.available == contracts.mw)).sum()
+    notes = []
+    if partial and result.epsilon is None:  # else all are, as the line on epsilon says
+        notes.append(f"Accepted only in part: {partial:,}.")
+    if fitting:
+        advice = " Try --option repeat=true." if _can_repeat(result.algorithm) else ""
+        notes.append(f"Refused, though each alone would fit now: {fitting:,}.{advice}")
+    return notes
+
+
+def _can_repeat(algorithm: str) -> bool:
+    from gridclear.algorithms import registry
+
+    return registry.find(algorithm).options is registry.GreedyOptions
