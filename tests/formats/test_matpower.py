@@ -3,6 +3,7 @@ import math
 import pytest
 
 from gridclear import InputError, InputWarning, read_network
+from gridclear.formats.limits import MAX_ROWS
 from gridclear.model.units import UNLIMITED
 from gridclear.physics.dispatch import overview
 from tests.formats.samples import CASES, bus_rows, line_rows, save
@@ -197,3 +198,9 @@ def test_faults_name_their_lines(read_case):
 def test_damaged_case_is_refused(read_case, change, cause):
     with pytest.raises(InputError, match=cause):
         read_case(**change)
+
+
+@pytest.mark.parametrize("ending", ["\n", ";"])
+def test_too_many_rows(read_case, ending):
+    with pytest.raises(InputError, match=r"small\.m: .* limit of 5,000,000 rows"):
+        read_case(after="mpc.gencost = [" + f"1{ending}" * (MAX_ROWS + 1) + "];")

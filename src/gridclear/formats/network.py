@@ -19,7 +19,7 @@ from gridclear.formats.names import (
 )
 from gridclear.formats.power import apportioned_kw
 from gridclear.formats.quantities import read_mw, read_numbers, warn_of_rounding
-from gridclear.formats.reader import has_sheet, read_table
+from gridclear.formats.reader import collector_paused, has_sheet, read_table
 from gridclear.formats.sources import network_files
 from gridclear.formats.table import FENCE, TOTAL, Table, warn_of_totals
 from gridclear.model.errors import InputError
@@ -33,7 +33,8 @@ def read_network(path: str | Path) -> Network:
     if files[0].suffix.lower() == ".m":
         from gridclear.formats.matpower.case import read_case  # slow to import
 
-        return read_case(files[0], source=str(path))
+        with collector_paused():
+            return read_case(files[0], source=str(path))
     lines = read_table(files[0], LINES)
     if len(files) == 2 or has_sheet(files[0], BUSES):
         buses = _without_footer(read_table(files[-1], BUSES), lines)

@@ -28,7 +28,7 @@ def read_table(path: Path, layout: Layout) -> Table:
         from gridclear.formats.parquet import read_parquet
 
         return read_parquet(path, layout)
-    with _collector_paused():
+    with collector_paused():
         return read_delimited(path, layout)
 
 
@@ -42,7 +42,7 @@ def has_sheet(path: Path, layout: Layout) -> bool:
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """A list per row would set off the cycle collector again and again, to find nothing."""
     was_enabled = gc.isenabled()
     gc.disable()

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from gridclear.formats.faults import Faults
-from gridclear.formats.limits import MAX_MW
+from gridclear.formats.limits import MAX_MW, MAX_ROWS
 from gridclear.formats.matpower.columns import ISOLATED, USED
 from gridclear.formats.matpower.matrix import Matrix
 from gridclear.formats.matpower.script import read_matrices
@@ -19,7 +19,13 @@ from gridclear.model.units import Floats, Ints, Mask, to_kw
 def read_case(path: Path, source: str) -> Network:
     """Read the buses and branches that are in service."""
     # Only comments and names can be outside ASCII, and neither is used.
-    variables = read_matrices(read_text(path, warn_of_guess=False), source)
+    text = read_text(path, warn_of_guess=False)
+    if max(text.count("\n"), text.count(";")) > MAX_ROWS:
+        raise InputError(
+            f"{source}: the file has more than the limit of {MAX_ROWS:,} rows. "
+            "Leave out the matrices that you do not need."
+        )
+    variables = read_matrices(text, source)
     if missing := [f"mpc.{name}" for name in USED if name not in variables]:
         raise InputError(
             f"{source}: the file does not define {' or '.join(missing)}. "

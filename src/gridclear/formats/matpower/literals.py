@@ -6,7 +6,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from gridclear.formats.limits import MAX_ROWS
 from gridclear.formats.matpower.expressions import Parser
 from gridclear.formats.matpower.statements import CONTINUED
 from gridclear.formats.matpower.values import NotUnderstood, Variable
@@ -17,11 +16,11 @@ _STRAY = re.compile(r"_|,\s*,")  # Python reads 1_0 as ten, and split() hides an
 
 def read_value(text: str, line: int, variables: Mapping[str, Variable]) -> Variable:
     """The value of `text`, which starts on `line`."""
+    if text.startswith("{"):  # such as the names of 80,000 buses, which are slow to parse
+        raise NotUnderstood("cell arrays are not read")
     if not _LITERAL.fullmatch(text):
         value = Parser(text, variables).value()
         return Variable(value.copy(), [line] * len(value))
-    if max(text.count("\n"), text.count(";")) > MAX_ROWS:
-        raise NotUnderstood(f"the matrix has more than the limit of {MAX_ROWS:,} rows")
     rows: list[list[float]] = []
     row_lines: list[int] = []
     has_strays = ("_" in text or "," in text) and _STRAY.search(text) is not None
