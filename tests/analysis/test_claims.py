@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from gridclear.analysis.claims import claims
+from gridclear.analysis.claims import claims, conclusion
 from gridclear.analysis.results import Results
 from gridclear.analysis.verdicts import FAILS, HOLDS, UNTESTED, overall
 from tests.analysis.made_up import PAPERS, fail, make_runs, paper_study, write_tables
@@ -14,8 +14,7 @@ ROUNDING, RANDOM = RUNS.algorithm == "rounding", RUNS.algorithm == "random-order
 
 
 def judge(folder, number, runs=None, study=STUDY, **options):
-    rows = claims(Results(write_tables(folder, study, runs, **options), study))
-    return [row for row in rows if row["number"] == number]
+    return list(conclusion(Results(write_tables(folder, study, runs, **options), study), number))
 
 
 def verdicts(rows):
@@ -81,7 +80,8 @@ def test_a_conclusion_does_not_hold_on_tables_made_to_fail(tmp_path, case):
         (3, {"replicates": 1}, "one replicate"),
         (4, {"objective": "revenue"}, "revenue"),
         (5, {"epsilons": [0.1]}, "only one ε"),
-        (6, {"algorithms": [{"name": "smallest-first", "repeat": True}]}, "paper's options"),
+        (1, {"algorithms": [{"name": "smallest-first", "repeat": True}]}, "paper's options"),
+        (6, {"algorithms": ["rounding"]}, "serves whole contracts"),
         (7, {"algorithms": PAPERS[:3]}, "does not run random-order"),
         (8, {"algorithms": [{"name": "rounding", "lambda": 2}]}, "paper's options"),
     ],
@@ -96,6 +96,22 @@ def test_refusals_count_only_where_central_dispatch_would_serve_all(tmp_path):
     assert verdicts(judge(tmp_path, 4, dispatch_fits=False)) == [UNTESTED]
     roomy = RUNS.assign(contracts=RUNS.contracts.mask(RUNS.scenario == "tight-lines", 140))
     assert verdicts(judge(tmp_path, 4, roomy, dispatch_fits=[False, False, True, False])) == [FAILS]
+
+
+def test_poor_heuristics_do_not_make_the_bound_loose(tmp_path):
+    study = paper_study(algorithms=[*PAPERS, "exact"])
+    runs = make_runs(study)
+    runs["quality"] -= 0.2 * (runs.algorithm != "exact")
+    assert verdicts(judge(tmp_path, 6, runs, study)) == [HOLDS]
+    (row,) = judge(tmp_path, 6, fail(runs, runs.algorithm == "exact").assign(optimum=None), study)
+    assert row["verdict"] == FAILS and "No optimum is proven" in row["evidence"]
+
+
+def test_the_evidence_names_what_a_verdict_leaves_out(tmp_path):
+    runs = shifted("quality", (RUNS.scenario == "small-sellers") & ~ROUNDING, 0.02)
+    assert "worst only for ‘rounding’" in judge(tmp_path, 3, runs)[0]["evidence"]
+    runs = shifted("cpu_seconds", RUNS.algorithm == "smallest-first", -0.02)
+    assert "‘smallest-first’ passes this test too" in judge(tmp_path, 7, runs)[1]["evidence"]
 
 
 @pytest.mark.parametrize("number", [2, 3, 5, 8])

@@ -93,10 +93,13 @@ def overloads(results: Results) -> pd.DataFrame:
 
 
 def incomplete(results: Results) -> pd.DataFrame:
-    runs = results.runs[~results.runs.status.isin(COMPLETE)]
+    """Runs that did not finish, and those that did but whose instance has no bound."""
+    runs = results.runs
+    runs = runs[~runs.status.isin(COMPLETE) | runs.message.notna()]
     runs = runs.astype({"status": "string", "message": "string"})
     groups = runs.groupby([*_CELL, "status", "message"], observed=True, dropna=False)
-    return groups.replicate.agg(runs="size", first_replicate="min").reset_index()
+    table = groups.replicate.agg(runs="size", first_replicate="min").reset_index()
+    return table.assign(finished=table.status.isin(COMPLETE))
 
 
 def _cells(wide: pd.DataFrame, results: Results) -> Iterator[tuple[str, int, Row]]:

@@ -16,7 +16,7 @@ SUMMARIES = {
     "tradeoff": "Contracts served and MW delivered, as counts and as shares of those offered.",
     "overloads": "Lines that each transport clearing would overload under DC flow.",
     "bottlenecks": "Lines and sellers' limits, ranked by the contracts that they block.",
-    "incomplete": "Runs that did not finish, which no other summary includes.",
+    "incomplete": "Runs that did not finish, and finished runs that have no bound.",
 }
 
 MEASURES = ("quality", "cpu_seconds")

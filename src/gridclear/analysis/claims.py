@@ -80,8 +80,8 @@ CLAIMS = {
     "The LP bound is tight.": [
         Test(
             "quality",
-            "The best heuristic's mean share of the bound, in each scenario.",
-            f"At least {VERY_CLOSE:.0%} in every scenario.",
+            "The best set of whole contracts that any algorithm finds, as a share of the bound.",
+            f"A mean of at least {VERY_CLOSE:.0%} in every scenario.",
             evidence.bound_tight,
         )
     ],
@@ -111,21 +111,26 @@ CLAIMS = {
 
 
 def claims(results: Results) -> Iterator[Row]:
-    """A row per conclusion, and one more where time is part of it, since time does not repeat."""
-    for number, (claim, tests) in enumerate(CLAIMS.items(), start=1):
-        for test in tests:
-            try:
-                value, holds, detail = test.run(results)
-                verdict = HOLDS if holds else FAILS
-            except NotTestedError as reason:
-                value, detail, verdict = float("nan"), str(reason), UNTESTED
-            yield {
-                "number": number,
-                "claim": claim,
-                "measure": test.measure,
-                "test": test.method,
-                "threshold": test.threshold.format(alpha=results.study.analysis.alpha),
-                "value": value,
-                "evidence": detail,
-                "verdict": verdict,
-            }
+    for number in range(1, len(CLAIMS) + 1):
+        yield from conclusion(results, number)
+
+
+def conclusion(results: Results, number: int) -> Iterator[Row]:
+    """A row per test. Time has a row of its own, since it does not repeat from run to run."""
+    claim, tests = list(CLAIMS.items())[number - 1]
+    for test in tests:
+        try:
+            value, holds, detail = test.run(results)
+            verdict = HOLDS if holds else FAILS
+        except NotTestedError as reason:
+            value, detail, verdict = float("nan"), str(reason), UNTESTED
+        yield {
+            "number": number,
+            "claim": claim,
+            "measure": test.measure,
+            "test": test.method,
+            "threshold": test.threshold.format(alpha=results.study.analysis.alpha),
+            "value": value,
+            "evidence": detail,
+            "verdict": verdict,
+        }

@@ -31,7 +31,7 @@ COLUMNS = {
     "overloads": "scenario algorithm epsilon runs mean_lines most_lines overloaded_share",
     "bottlenecks": "scenario kind rank element from_bus to_bus capacity_mw blocked_contracts "
     "blocked_mw run_share",
-    "incomplete": "scenario algorithm epsilon status message runs first_replicate",
+    "incomplete": "scenario algorithm epsilon status finished message runs first_replicate",
 }
 _TEXT = (
     "against algorithm claim compare contrast element evidence factor first from_bus kind measure "
@@ -43,7 +43,7 @@ _WHOLE = (
 _TYPES = {
     **dict.fromkeys(_TEXT.split(), "string"),
     **dict.fromkeys(_WHOLE.split(), "int64"),
-    "whole": "bool",
+    **dict.fromkeys(["finished", "whole"], "bool"),
 }
 
 

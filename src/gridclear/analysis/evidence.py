@@ -8,8 +8,16 @@ from gridclear.analysis.blocked import blocked_anova
 from gridclear.analysis.factorial import cell_table, estimate
 from gridclear.analysis.paired import signed_rank, with_holm
 from gridclear.analysis.results import Results, complete_blocks
-from gridclear.analysis.roles import HEURISTICS, paper_algorithms, paper_scenario
-from gridclear.analysis.wording import duration, fixed, listed, p_clause, percent, significant
+from gridclear.analysis.roles import HEURISTICS, paper_algorithms, paper_scenario, serves_whole
+from gridclear.analysis.wording import (
+    duration,
+    fixed,
+    listed,
+    named,
+    p_clause,
+    percent,
+    significant,
+)
 from gridclear.study.config import Contrast
 
 # The paper states its conclusions in words. These numbers read those words so that its own
@@ -36,13 +44,13 @@ class NotTestedError(Exception):
 def heuristics_close(results: Results) -> Finding:
     wide = _measured(results, "quality", _heuristics(results))
     shares = (wide.round(12) >= FAIRLY_CLOSE).sum() / wide.count()
-    each = listed(f"{name} in {percent(share, 0)}" for name, share in shares.items())
+    each = listed(f"{percent(share, 0)} for {named(name)}" for name, share in shares.items())
     detail = f"Runs that reach {FAIRLY_CLOSE:.0%} of the bound: {each}."
     return Finding(shares.min(), shares.min() > MOST, detail)
 
 
 def rounding_worse(results: Results, measure: str) -> Finding:
-    rounding, heuristics = _named(results, "rounding"), _heuristics(results)
+    rounding, heuristics = _in_study(results, "rounding"), _heuristics(results)
     wide = _measured(results, measure, [rounding, *heuristics])
     sign = 1 if measure == "quality" else -1
     tests = with_holm(
@@ -54,8 +62,8 @@ def rounding_worse(results: Results, measure: str) -> Finding:
     closest, test = min(zip(heuristics, tests, strict=True), key=lambda pair: pair[1]["difference"])
     lead, write = test["difference"], percent if measure == "quality" else duration
     both = wide[[rounding, closest]].dropna().mean()
-    detail = f"{rounding} averages {write(both[rounding])}, against {write(both[closest])} for "
-    detail += f"{closest}, the {'weakest' if sign > 0 else 'slowest'} heuristic"
+    detail = f"{named(rounding)} averages {write(both[rounding])}, against {write(both[closest])} "
+    detail += f"for {named(closest)}, the {'weakest' if sign > 0 else 'slowest'} heuristic"
     if lead <= 0:
         return Finding(lead, False, detail + ".")
     for test in tests:
@@ -89,10 +97,14 @@ def fourth_scenario_worst(results: Results) -> Finding:
     mean = dict(zip(cells.scenario, cells["mean"], strict=True))
     worst, rival = max(fourth, key=mean.__getitem__), min(others, key=mean.__getitem__)
     detail = (
-        f"{worst} averages {percent(mean[worst])}, and the lowest of the others, {rival}, "
-        f"{percent(mean[rival])}. The contrast is {fixed(100 * test['estimate'])} points "
-        f"({p_clause(test['p'])})."
+        f"{named(worst)} averages {percent(mean[worst])}, against {percent(mean[rival])} for "
+        f"{named(rival)}, the lowest of the others. The contrast with all of them is "
+        f"{fixed(100 * test['estimate'])} points ({p_clause(test['p'])})."
     )
+    each = blocks.groupby("scenario", observed=True).mean()
+    agreeing = each.columns[each.loc[fourth].max() < each.loc[others].min()]
+    if 0 < len(agreeing) < len(each.columns):
+        detail += f" It is the worst only for {listed(map(named, agreeing))}."
     gap = mean[rival] - mean[worst]
     return Finding(gap, gap > 0 and test["p"] < alpha, detail)
 
@@ -115,15 +127,15 @@ def dispatch_not_enough(results: Results) -> Finding:
     table = table.groupby("scenario", observed=True).mean().sort_values(["short", "lost"])
     short, lost = table.iloc[-1]
     detail = (
-        f"In {table.index[-1]}, {percent(short, 0)} of instances cannot be served in full. On "
-        f"average at least {percent(lost)} of the {'MW' if objective == 'volume' else objective} "
-        "must be refused."
+        f"In {named(table.index[-1])}, {percent(short, 0)} of instances cannot be served in full. "
+        f"On average at least {percent(lost)} of the "
+        f"{'MW' if objective == 'volume' else objective} must be refused."
     )
     return Finding(short, short > MOST, detail)
 
 
 def epsilon_idle(results: Results) -> Finding:
-    name = _named(results, "rounding")
+    name = _in_study(results, "rounding")
     if len(results.study.epsilons) < 2:
         raise NotTestedError("The study has only one ε.")
     wide = results.by_epsilon("accepted", name)
@@ -131,7 +143,7 @@ def epsilon_idle(results: Results) -> Finding:
     _require_defined(test["note"])
     mean = complete_blocks(wide).mean()
     detail = (
-        f"{name} serves {fixed(mean.iloc[0])} contracts at ε = {mean.index[0]:g} and "
+        f"{named(name)} serves {fixed(mean.iloc[0])} contracts at ε = {mean.index[0]:g} and "
         f"{fixed(mean.iloc[-1])} at ε = {mean.index[-1]:g} "
         f"(F = {significant(test['f'])}, {p_clause(test['p'])})."
     )
@@ -139,26 +151,35 @@ def epsilon_idle(results: Results) -> Finding:
 
 
 def bound_tight(results: Results) -> Finding:
-    wide = _measured(results, "quality", _heuristics(results))
-    means = wide.groupby("scenario", observed=True).mean().dropna(how="all")
-    scenario = means.max(axis="columns").idxmin()
-    best = means.loc[scenario]
-    detail = f"The lowest is {percent(best.max())}, by {best.idxmax()} in {scenario}."
-    return Finding(best.max(), best.max() >= VERY_CLOSE, detail)
+    """Any feasible set near the bound shows it to be tight, whichever algorithm found it."""
+    whole = [variant.name for variant in results.study.algorithms if serves_whole(variant)]
+    if not whole:
+        raise NotTestedError("No algorithm of the study serves whole contracts.")
+    wide = results.by_algorithm("quality", whole).dropna(how="all")
+    if wide.empty:
+        raise NotTestedError(_NO_RESULT)
+    best = wide.max(axis="columns").groupby("scenario", observed=True).mean()
+    scenario, holds = best.idxmin(), best.min() >= VERY_CLOSE
+    detail = f"The gap is widest in {named(scenario)}."
+    if not holds and results.instances.optimum[scenario].isna().any():
+        detail += " No optimum is proven there, so the gap may be the algorithms' own."
+    return Finding(best.min(), holds, detail)
 
 
 def random_order_close(results: Results) -> Finding:
-    name = _named(results, "random-order")
+    name = _in_study(results, "random-order")
     mean = _measured(results, "quality", [name])[name].mean()
-    detail = f"{name} averages {percent(mean)}."
+    detail = f"{named(name)} averages {percent(mean)}."
     rivals = results.by_algorithm("quality", _heuristics(results)).mean()
     if rivals.max() > mean:
-        detail += f" {rivals.idxmax()} reaches {percent(rivals.max())}."
+        detail += (
+            f" The best heuristic, {named(rivals.idxmax())}, averages {percent(rivals.max())}."
+        )
     return Finding(mean, mean >= VERY_CLOSE, detail)
 
 
 def random_order_fast(results: Results) -> Finding:
-    name = _named(results, "random-order")
+    name = _in_study(results, "random-order")
     others = [other for other in paper_algorithms(results.study).values() if other != name]
     if not others:
         raise NotTestedError("The study runs none of the paper's other algorithms.")
@@ -168,29 +189,33 @@ def random_order_fast(results: Results) -> Finding:
     fastest = mean[others].idxmin()
     ratio = mean[name] / mean[fastest]
     detail = (
-        f"{name} takes {duration(mean[name])}, which is {fixed(ratio, 2)} times the "
-        f"{duration(mean[fastest])} of {fastest}."
+        f"{named(name)} takes {duration(mean[name])}, which is {fixed(ratio, 2)} times the "
+        f"{duration(mean[fastest])} of {named(fastest)}."
     )
+    quality = results.by_algorithm("quality", [name, *others]).mean()
+    better = quality[(quality > quality[name]) & (mean <= NEARLY_FASTEST * mean[fastest])]
+    if len(better):
+        detail += f" But {named(better.idxmax())} passes this test too, at a higher quality."
     return Finding(ratio, ratio <= NEARLY_FASTEST, detail)
 
 
 def lambda_near_two(results: Results) -> Finding:
     runs = results.complete
-    runs = runs.loc[runs.algorithm == _named(results, "rounding"), ["scenario", "lambda"]].dropna()
+    runs = runs[runs.algorithm == _in_study(results, "rounding")].dropna(subset="lambda")
     if runs.empty:
         raise NotTestedError(_NO_RESULT)
     median = runs["lambda"].median()
     detail = f"The median is {fixed(median, 2)}."
-    each = runs.groupby("scenario", observed=True)["lambda"].median()
+    each = results.at_epsilon(runs).groupby("scenario", observed=True)["lambda"].median()
     if each.min() < each.max():
         detail += (
-            f" By scenario it runs from {fixed(each.min(), 2)} in {each.idxmin()} "
-            f"to {fixed(each.max(), 2)} in {each.idxmax()}."
+            f" At ε = {results.design.epsilon:g} it runs from {fixed(each.min(), 2)} in "
+            f"{named(each.idxmin())} to {fixed(each.max(), 2)} in {named(each.idxmax())}."
         )
     return Finding(median, LAMBDA_RANGE[0] <= median < LAMBDA_RANGE[1], detail)
 
 
-def _named(results: Results, algorithm: str) -> str:
+def _in_study(results: Results, algorithm: str) -> str:
     names = paper_algorithms(results.study)
     if algorithm not in names:
         raise NotTestedError(f"The study does not run {algorithm} with the paper's options.")

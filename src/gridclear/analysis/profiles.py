@@ -7,6 +7,7 @@ import pandas as pd
 
 from gridclear.analysis.columns import Row
 from gridclear.analysis.results import Results
+from gridclear.analysis.roles import serves_whole
 
 _FACTORS = {
     "quality": (1, 1.01, 1.02, 1.05, 1.1, 1.25, 1.5, 2, 3),
@@ -17,8 +18,14 @@ _FACTORS = {
 def ratios(results: Results, measure: str) -> pd.DataFrame:
     """How many times worse than the best each run is. An incomplete run is infinitely worse."""
     wide = results.by_algorithm(measure).dropna(how="all")
-    best = wide.max(axis="columns") if measure == "quality" else wide.min(axis="columns")
-    ratio = wide.rdiv(best, axis="index") if measure == "quality" else wide.div(best, axis="index")
+    if measure == "quality":
+        # Counting part-served contracts can beat the optimum, so whole ones set the mark.
+        whole = [variant.name for variant in results.study.algorithms if serves_whole(variant)]
+        best = wide[whole].max(axis="columns").fillna(wide.max(axis="columns"))
+        ratio = wide.rdiv(best, axis="index").clip(lower=1)
+    else:
+        best = wide.min(axis="columns")
+        ratio = wide.div(best, axis="index")
     return ratio.mask(wide.eq(best, axis="index"), 1.0).fillna(np.inf).round(12)
 
 

@@ -24,6 +24,9 @@ def _fit(runs: pd.DataFrame, alpha: float) -> list[Row]:
     """One slope in ε, the first scenario's intercept, and each other scenario's offset from it."""
     if runs.empty:
         return [{"term": "epsilon", "note": not_defined(NO_RUNS)}]
+    found = runs["lambda"].to_numpy()
+    if np.ptp(found) == 0:
+        return [{"term": "intercept", "estimate": found[0], "note": not_defined("λ never varies")}]
     codes, scenarios = pd.factorize(runs.scenario)
     terms: list[Row] = [{"term": "intercept", "scenario": scenarios[0]}]
     terms += [{"term": "scenario", "scenario": name} for name in scenarios[1:]]
@@ -35,12 +38,9 @@ def _fit(runs: pd.DataFrame, alpha: float) -> list[Row]:
     else:
         unfitted = [{"term": "epsilon", "note": not_defined("epsilon has one level")}]
 
-    found = runs["lambda"].to_numpy()
-    model = OLS(found, np.column_stack(columns), hasconst=True)
-    fit = model.fit()
-    varies = np.ptp(found) > 0
+    fit = OLS(found, np.column_stack(columns), hasconst=True).fit()
     rows = [
-        {**term, "estimate": value, "r_squared": fit.rsquared if varies else np.nan, "note": ""}
+        {**term, "estimate": value, "r_squared": fit.rsquared, "note": ""}
         for term, value in zip(terms, fit.params, strict=True)
     ]
     if runs.groupby(codes).replicate.nunique().min() < 2:

@@ -43,6 +43,11 @@ def p_clause(p: float) -> str:
     return f"p {p_value(p)}" if p < 0.001 else f"p = {p_value(p)}"
 
 
+def named(name: object) -> str:
+    """An algorithm's or scenario's name, set apart from the words around it."""
+    return f"‘{name}’"
+
+
 def listed(words: Iterable[object]) -> str:
     *rest, last = [str(word) for word in words] or [""]
     return f"{', '.join(rest)} and {last}" if rest else last

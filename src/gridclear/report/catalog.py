@@ -1,6 +1,7 @@
 """The figures that a study gets, by file stem. Imports nothing heavy: the Snakefile reads it."""
 
-from gridclear.analysis.roles import searches_lambda
+from gridclear.analysis.roles import searches_lambda, serves_whole
+from gridclear.analysis.wording import named
 from gridclear.study.config import Study
 from gridclear.study.design import design
 
@@ -12,6 +13,8 @@ def charts(study: Study) -> dict[str, str]:
     """The caption of each chart that has something to show under this config."""
     compared, algorithms = len(design(study).algorithms), study.algorithms
     rounds = any(variant.uses_epsilon for variant in algorithms)
+    whole = any(map(serves_whole, algorithms))
+    sweeps = rounds and len(study.epsilons) > 1
     level = f"{100 * (1 - study.analysis.alpha):g}%"
     pooled = len(study.scenarios) > MOST_SCENARIOS
     where = "over all scenarios" if pooled else "in each scenario"
@@ -21,7 +24,7 @@ def charts(study: Study) -> dict[str, str]:
         "time": (True, f"Mean CPU time for one instance {where}, on a log scale.{bars}"),
         "interaction": (
             compared > 1 and len(study.scenarios) > 1,
-            "The cell means of the ANOVA. Lines that are not parallel show an interaction.",
+            "The ANOVA's means. Lines that are not parallel show an interaction.",
         ),
         "pairs": (
             len(algorithms) > 1,
@@ -36,26 +39,26 @@ def charts(study: Study) -> dict[str, str]:
         "profiles": (
             len(algorithms) > 1,
             "Performance profiles: the share of instances on which an algorithm is within a given "
-            "factor of the best one. Higher and further left is better.",
+            "factor of the best one. Higher and further left is better."
+            + (" The best quality is that of whole contracts." if rounds and whole else ""),
         ),
         "epsilon": (
-            rounds,
-            f"Mean quality and MW delivered at each ε, {where}. Quality counts a contract that "
-            "gets 1 − ε of its size as served.",
+            sweeps,
+            f"Mean quality and MW delivered at each ε, {where}.{bars.replace('Bars', 'Bands')}",
         ),
         "lambda": (
-            any(map(searches_lambda, algorithms)),
-            f"Mean λ at each ε {where} (points), and the regression on ε and scenario (lines).",
+            sweeps and any(map(searches_lambda, algorithms)),
+            f"Mean λ at each ε {where} (points), and the regression (lines).",
         ),
         "bounds": (
-            True,
-            "Each instance's pooled LP, beside its routed LP and its proven optimum where the "
-            "study computes them. On the diagonal the two are equal.",
+            study.replicates * len(study.scenarios) > 1,
+            "A point for each instance. On the diagonal, the value on the left equals the "
+            "pooled LP.",
         ),
         "tradeoff": (
-            True,
+            len(algorithms) > 1 or sweeps,
             "Contracts served against MW delivered, as shares of those offered, averaged over "
-            "scenarios." + (" A line joins one algorithm's values of ε." if rounds else ""),
+            "scenarios." + (" A line joins one algorithm's values of ε." if sweeps else ""),
         ),
         "overloads": (
             study.physics == "transport",
@@ -68,7 +71,12 @@ def charts(study: Study) -> dict[str, str]:
 def maps(study: Study) -> dict[str, str]:
     """The caption of each scenario's map."""
     return {
-        MAP_PREFIX + scenario.name: f"Bottlenecks of {scenario.name}. The wider and darker a line, "
-        "the more contracts it blocks."
+        MAP_PREFIX + scenario.name: f"Bottlenecks of {named(scenario.name)}. A wider, darker line, "
+        "or a larger ring around a seller, blocks more contracts."
         for scenario in study.scenarios
     }
+
+
+def seller_tag(rank: int) -> str:
+    """Sellers are lettered, to tell them from the numbered lines on a map."""
+    return chr(ord("A") + rank - 1)

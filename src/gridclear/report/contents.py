@@ -3,20 +3,25 @@
 from collections.abc import Callable
 
 from gridclear.analysis.roles import paper_algorithms
-from gridclear.analysis.wording import MISSING, duration, fixed, p_value, percent, significant
-from gridclear.report import describe
+from gridclear.analysis.wording import (
+    MISSING,
+    duration,
+    fixed,
+    named,
+    percent,
+    significant,
+)
+from gridclear.report import describe, inference
+from gridclear.report.catalog import seller_tag
 from gridclear.report.reading import Row, Summaries
 from gridclear.report.sheets import (
     ALGORITHM,
-    DELIVERED,
     EPSILON,
-    F_TEST,
-    NOTE,
     SCENARIO,
     UNITS,
     Column,
-    P,
     Sheet,
+    Sheets,
     count,
     figure,
     interval,
@@ -24,41 +29,52 @@ from gridclear.report.sheets import (
     text,
 )
 
-MOST_INCOMPLETE = 30
-Sheets = dict[str, Sheet | None]
+_MOST_GROUPS = 12
 
 
 def contents(data: Summaries) -> Sheets:
-    sheets = _overview(data) | _rounding(data) | _service(data)
+    sheets = _set_aside(data) | _overview(data) | inference.of_rounding(data) | _service(data)
     for measure in UNITS:
-        sheets |= {f"{name}_{measure}": made for name, made in _tests(data, measure).items()}
+        sheets |= {
+            f"{name}_{measure}": made for name, made in inference.of_measure(data, measure).items()
+        }
     for scenario in data.study.scenarios:
         limits = _limits(data, scenario.name)
         sheets |= {f"{kind}/{scenario.name}": made for kind, made in limits.items()}
     return sheets
 
 
+def _set_aside(data: Summaries) -> Sheets:
+    columns = [
+        *(SCENARIO, ALGORITHM, EPSILON, text("Status", "status"), count("Runs", "runs")),
+        count("First replicate", "first_replicate"),
+        text("Message", "message", "prose"),
+    ]
+    sheets = {}
+    for name, finished in (("incomplete", False), ("unbounded", True)):
+        rows = data.rows("incomplete", finished=finished)
+        caption = "These runs, grouped by cause."
+        if len(rows) > _MOST_GROUPS:
+            caption += f" The CSV file has all {len(rows):,} groups."
+        sheets[name] = sheet("incomplete", caption, rows[:_MOST_GROUPS], columns)
+    return sheets
+
+
 def _overview(data: Summaries) -> Sheets:
+    about = {variant.name: describe.algorithm(variant) for variant in data.study.algorithms}
     settings = {scenario.name: scenario for scenario in data.study.scenarios}
     offered = {row["scenario"]: row["contracts"] for row in data.rows("bounds")}
     return {
-        "incomplete": sheet(
-            "incomplete",
-            "Runs that did not finish, grouped by cause.",
-            data.rows("incomplete")[:MOST_INCOMPLETE],
-            [
-                *(SCENARIO, ALGORITHM, EPSILON, text("Status", "status"), count("Runs", "runs")),
-                count("First replicate", "first_replicate"),
-                text("Message", "message", "prose"),
-            ],
-        ),
         "ranking": sheet(
             "ranking",
-            "Means over all instances, from the highest quality down.",
-            [row for row in data.rows("ranking") if row["runs"]],
+            "The algorithms, from the highest quality down. Figures are means over all instances.",
+            data.rows("ranking"),
             [
-                *(ALGORITHM, EPSILON, figure("Quality", "quality", percent), interval(percent)),
-                figure("Share of optimum", "quality_vs_exact", percent),
+                Column(
+                    "Algorithm", lambda r: f"{r['algorithm']}\n{about[r['algorithm']]}", "about"
+                ),
+                *(EPSILON, figure("Quality", "quality", percent), interval(percent)),
+                figure("Share of optimum", "quality_vs_exact", percent, 2),
                 figure("Contracts served", "accepted", fixed),
                 count("MW delivered", "served_mw"),
                 figure("CPU time", "mean_seconds", duration),
@@ -124,110 +140,15 @@ def _means(data: Summaries) -> Sheets:
         "published_quality": (
             "Mean quality here, and in the paper's Table 1.",
             [row for row in quality if row["published"]],
-            lambda row: f"{percent(row['mean'])}\npaper {percent(row['published'])}",
+            lambda row: f"{percent(row['mean'])}\npaper {percent(row['published'], 2)}",
         ),
         "published_time": (
-            f"Mean time as a multiple of that of {base}, here and in the paper's Table 2.",
+            f"Mean time as a multiple of that of {named(base)}, here and in the paper's Table 2.",
             relative,
             lambda row: f"{significant(row['mean'])}×\npaper {significant(row['published'])}×",
         ),
     }
     return {name: _by_scenario(data, "means", *parts) for name, parts in tables.items()}
-
-
-def _tests(data: Summaries, measure: str) -> Sheets:
-    name, unit, write = UNITS[measure]
-    scale = "as a share" if measure == "quality" else "in seconds"
-    # The paper's sums of squares of time are in megaticks, which do not compare with seconds.
-    printed = [figure("Paper's sum", "published_sum_sq", significant, 2)] * (measure == "quality")
-    sides = Column("Compares", lambda row: f"{row['compare']}\nless {row['against']}", "prose")
-    return {
-        "anova": sheet(
-            "anova",
-            f"ANOVA of {name}, {scale}.",
-            data.rows("anova", measure=measure),
-            [
-                *F_TEST,
-                figure("Additive F", "additive_f", significant),
-                figure("Paper's F", "published_f", significant),
-                *printed,
-                NOTE,
-            ],
-        ),
-        "contrasts": sheet(
-            "contrasts",
-            f"Contrasts of {name}" + (f", in {unit}." if measure == "quality" else "."),
-            data.rows("contrasts", measure=measure),
-            [
-                *(text("Contrast", "contrast"), sides, figure("Estimate", "estimate", write)),
-                *(interval(write), *F_TEST[2:5], *printed, NOTE),
-            ],
-        ),
-        "blocked": sheet(
-            "blocked_anova",
-            f"Blocked ANOVA of {name}, {scale}.",
-            data.rows("blocked_anova", measure=measure),
-            [*F_TEST, NOTE],
-        ),
-        "pairs": sheet(
-            "pairs",
-            f"The first algorithm's {name} less the second's"
-            + (f", in {unit}." if measure == "quality" else "."),
-            data.rows("pairs", measure=measure),
-            [
-                *(text("First", "first"), text("Second", "second")),
-                *(figure("Difference", "difference", write), interval(write)),
-                Column(
-                    "Higher / equal / lower", lambda r: "{higher} / {equal} / {lower}".format(**r)
-                ),
-                figure("Holm's p", "p_holm", p_value),
-                figure("Rank-biserial r", "rank_biserial", fixed, 2),
-                NOTE,
-            ],
-        ),
-    }
-
-
-def _rounding(data: Summaries) -> Sheets:
-    measures = {"accepted": "contracts served", "quality": "quality", "cpu_seconds": "CPU time"}
-    terms = {"intercept": "intercept, in {}", "epsilon": "slope in ε", "scenario": "offset of {}"}
-    return {
-        "epsilon_test": sheet(
-            "epsilon_test",
-            "The effect of ε, with the instance as a block.",
-            data.rows("epsilon_test", source="epsilon"),
-            [
-                ALGORITHM,
-                Column("Effect on", lambda row: measures[row["measure"]], "name"),
-                *(F_TEST[1], *F_TEST[3:], NOTE),
-            ],
-        ),
-        "epsilon_means": sheet(
-            "epsilon_means",
-            "Means at each ε.",
-            data.rows("epsilon_means", having="quality"),
-            [
-                *(ALGORITHM, SCENARIO, EPSILON, figure("Quality", "quality", percent)),
-                *(interval(percent), *DELIVERED, figure("λ", "lambda", fixed, 2)),
-            ],
-        ),
-        "lambda": sheet(
-            "lambda_regression",
-            "Regression of λ on ε and scenario, with errors clustered by instance.",
-            data.rows("lambda_regression"),
-            [
-                ALGORITHM,
-                Column("Term", lambda row: terms[row["term"]].format(row["scenario"]), "name"),
-                figure("Estimate", "estimate", fixed, 2),
-                *(
-                    interval(lambda end: fixed(end, 2)),
-                    P,
-                    figure("R²", "r_squared", fixed, 2),
-                    NOTE,
-                ),
-            ],
-        ),
-    }
 
 
 def _service(data: Summaries) -> Sheets:
@@ -281,14 +202,14 @@ def _limits(data: Summaries, scenario: str) -> Sheets:
     return {
         "lines": sheet(
             "bottlenecks",
-            f"The lines that block the most contracts in {scenario}, per run.",
+            f"The lines that block the most contracts in {named(scenario)}, per run.",
             data.rows("bottlenecks", scenario=scenario, kind="line"),
             [count("Rank", "rank"), *line, count("Capacity (MW)", "capacity_mw"), *blocked],
         ),
         "sellers": sheet(
             "bottlenecks",
-            f"The sellers whose own supply blocks the most contracts in {scenario}, per run.",
+            f"The sellers whose supply blocks the most contracts in {named(scenario)}, per run.",
             data.rows("bottlenecks", scenario=scenario, kind="supply"),
-            [count("Rank", "rank"), text("Seller", "element"), *blocked],
+            [Column("Rank", lambda r: seller_tag(r["rank"])), text("Seller", "element"), *blocked],
         ),
     }

@@ -18,29 +18,25 @@ OBJECTIVES = {
 _ORDERS = {
     "smallest-first": "from the smallest up",
     "largest-first": "from the largest down",
-    "random-order": "in a random order, as if first come, first served",
+    "random-order": "in a random order",
     "first-come": "in the order listed",
     "highest-price-first": "from the highest price down",
 }
 _OTHERS = {
-    "rounding": "Solves an LP, picks each contract at random by its share in it, and serves "
-    "1 − ε of each pick.",
-    "derandomized": "Rounds the same LP without chance, by bounding the risk of an overload at "
-    "each step. Serves 1 − ε of each pick.",
-    "guided": "Starts from the pooled LP, then repairs and improves it, with a limit on its work.",
+    "rounding": "Picks contracts at random, by their shares in an LP's solution.",
+    "derandomized": "Picks contracts from an LP's solution one by one, never risking an overload.",
+    "guided": "Repairs and improves an LP's solution, with a limit on its work.",
     "exact": "Solves the integer program to a proven optimum.",
 }
 
 
 def algorithm(variant: Variant) -> str:
     if variant.algorithm in _ORDERS:
-        text = f"Takes contracts {_ORDERS[variant.algorithm]}, and accepts each that still fits."
-        if options(variant)["repeat"]:
-            text += " Then retries the refused ones until none is added."
-        return text
-    text = _OTHERS.get(variant.algorithm, f"The function {variant.algorithm}.")
-    chosen = ", ".join(f"{key}: {value}" for key, value in variant.options.items())
-    return f"{text} Options: {chosen}." if chosen else text
+        then = ", then retries the rest" if options(variant)["repeat"] else ""
+        return f"Accepts each contract that fits, {_ORDERS[variant.algorithm]}{then}."
+    text = _OTHERS.get(variant.algorithm, f"Calls the function {variant.algorithm}.")
+    chosen = ", ".join(f"{key} = {value}" for key, value in variant.options.items())
+    return f"{text[:-1]} ({chosen})." if chosen else text
 
 
 def scenario(settings: Scenario) -> str:

@@ -7,7 +7,17 @@ from typing import NamedTuple
 
 from gridclear.analysis.roles import is_greedy, paper_algorithms
 from gridclear.analysis.verdicts import FAILS, HOLDS, UNTESTED, overall
-from gridclear.analysis.wording import counted, duration, fixed, listed, p_clause, percent
+from gridclear.analysis.wording import (
+    counted,
+    duration,
+    fixed,
+    listed,
+    named,
+    p_clause,
+    percent,
+    significant,
+)
+from gridclear.report import describe
 from gridclear.report.reading import Row, Summaries
 
 _MOST = {"contracts": "serves the most contracts", "volume": "delivers the most MW"}
@@ -21,10 +31,18 @@ class Finding(NamedTuple):
 
 def findings(data: Summaries) -> list[Finding]:
     if not data.rows("ranking", having="quality"):
-        if any(row["runs"] for row in data.rows("ranking")):
-            return [Finding("There is nothing to compare.", _nothing_offered(data), "study")]
-        return [Finding("No run finished.", "There are no results to report.", "incomplete")]
-    makers = (_best, _best_order, _repeat, _rounding, _paper, _tradeoff, _overloads, _bottleneck)
+        return [_no_quality(data), *_bottleneck(data)]
+    makers = (
+        _best,
+        _runner_up,
+        _best_order,
+        _repeat,
+        _rounding,
+        _paper,
+        _tradeoff,
+        _overloads,
+        _bottleneck,
+    )
     return [finding for make in makers for finding in make(data)]
 
 
@@ -37,10 +55,20 @@ def conclusions(data: Summaries) -> list[Row]:
     ]
 
 
-def _nothing_offered(data: Summaries) -> str:
-    if any(row["contracts"] for row in data.rows("bounds")):
-        return "No run has a quality, as the LP bound allows nothing to be served."
-    return "No instance has any contracts."
+def _no_quality(data: Summaries) -> Finding:
+    if not any(row["runs"] for row in data.rows("ranking")):
+        return Finding("No run finished.", "There are no results to report.", "incomplete")
+    if not any(row["contracts"] for row in data.rows("bounds")):
+        return Finding("There is nothing to compare.", "No instance has any contracts.", "study")
+    if data.rows("incomplete", finished=True):
+        return Finding("No run has a quality.", "The LP that bounds it failed.", "unbounded")
+    return Finding("Nothing can be served.", "The upper bound is 0 on every instance.", "study")
+
+
+def _introduced(data: Summaries, name: str) -> str:
+    """What the algorithm does, as a sentence about “it”."""
+    text = describe.algorithm(next(v for v in data.study.algorithms if v.name == name))
+    return f"It {text[0].lower()}{text[1:]}"
 
 
 def _contenders(data: Summaries) -> list[Row]:
@@ -56,9 +84,9 @@ def _record(row: Row) -> str:
         interval = f" (interval {percent(row['low'])} to {percent(row['high'])})"
     finished = f" on the {counted(row['runs'], 'instance')} that it finished"
     return (
-        f"{percent(row['quality'])} of the upper bound{interval}"
-        f"{finished if row['incomplete'] else ''}, delivers {fixed(row['served_mw'], 0)} MW, "
-        f"and takes {duration(row['mean_seconds'])} an instance"
+        f"Its quality is {percent(row['quality'])}{interval}{finished if row['incomplete'] else ''}"
+        f", with {fixed(row['served_mw'], 0)} MW delivered, and it takes "
+        f"{duration(row['mean_seconds'])} an instance."
     )
 
 
@@ -70,42 +98,71 @@ def _lead(data: Summaries, better: Row, worse: Row) -> str:
     if pair["difference"] is None:
         return ""
     if pair["equal"] == pair["instances"]:
-        return f" It ties with {worse['algorithm']} on every instance."
+        return f" It ties with {named(worse['algorithm'])} on every instance."
     gap = 100 * pair["difference"] * (1 if pair["first"] == better["algorithm"] else -1)
     if pair["p_holm"] is None:
         judged = "cannot be tested"
     else:
         clear = pair["p_holm"] < data.study.analysis.alpha
         judged = f"is {'' if clear else 'not '}significant ({p_clause(pair['p_holm'])})"
-    return f" Its lead of {fixed(gap, 2)} points over {worse['algorithm']} {judged}."
+    return f" Its lead of {fixed(gap, 2)} points over {named(worse['algorithm'])} {judged}."
 
 
 def _best(data: Summaries) -> Iterator[Finding]:
     best, *rest = contenders = _contenders(data)
-    name, detail = best["algorithm"], f"reaches {_record(best)}."
-    tied = [row["algorithm"] for row in contenders if row["quality"] > best["quality"] - 1e-12]
+    name, detail = best["algorithm"], f"{_introduced(data, best['algorithm'])} {_record(best)}"
+    tied = [named(row["algorithm"]) for row in contenders if _ties(row, best)]
     if len(tied) > 1:
-        yield Finding(f"{listed(tied)} tie for the best quality.", f"{name} {detail}", "quality")
+        headline = f"{listed(tied)} tie for the best quality."
+        detail = named(name) + detail.removeprefix("It")
     elif rest:
-        most = _MOST.get(data.study.objective, "earns the most revenue")
-        among = ""
+        headline = f"{named(name)} {_MOST.get(data.study.objective, 'earns the most revenue')}"
         if any(r["quality"] > best["quality"] for r in data.rows("ranking", having="quality")):
-            among = ", of the algorithms that serve whole contracts and finished every run"
-        detail = f"It {detail}{_lead(data, best, rest[0])}"
-        yield Finding(f"{name} {most}{among}.", detail, "quality")
+            headline += ", of the algorithms that serve whole contracts and finished every run"
+        headline, detail = headline + ".", detail + _lead(data, best, rest[0])
     else:
-        headline = f"{name} reaches {percent(best['quality'])} of the upper bound."
-        yield Finding(headline, f"It {detail}", "quality")
+        headline = f"{named(name)} serves {percent(best['served_share'])} of the MW on offer."
+    yield Finding(headline, detail, "quality")
+
+
+def _ties(row: Row, best: Row) -> bool:
+    return row["quality"] > best["quality"] - 1e-12
+
+
+def _speed(row: Row, best: Row) -> str:
+    """The end of a headline, if the algorithm is much faster than the best."""
+    if not 0 < 2 * row["mean_seconds"] <= best["mean_seconds"]:
+        return ""
+    ratio = significant(best["mean_seconds"] / row["mean_seconds"], 2)
+    return f", and is {ratio} times as fast as {named(best['algorithm'])}"
+
+
+def _runner_up(data: Summaries) -> Iterator[Finding]:
+    """That an exact solver wins is no news. How near the next comes is."""
+    best, *rest = _contenders(data)
+    if rest and best["optimal_share"] == 1 and not _ties(second := rest[0], best):
+        name = second["algorithm"]
+        if name not in _orders(data):
+            yield Finding(
+                f"{named(name)} finds the optimum on {percent(second['optimal_share'], 0)} of "
+                f"instances{_speed(second, best)}.",
+                f"{_introduced(data, name)} {_record(second)}",
+                "paired",
+            )
+
+
+def _orders(data: Summaries) -> set[str]:
+    return {variant.name for variant in data.study.algorithms if is_greedy(variant)}
 
 
 def _best_order(data: Summaries) -> Iterator[Finding]:
-    greedy = {variant.name for variant in data.study.algorithms if is_greedy(variant)}
-    contenders = _contenders(data)
-    orders = [row for row in contenders if row["algorithm"] in greedy]
-    if len(orders) > 1 and orders[0]["quality"] < contenders[0]["quality"] - 1e-12:
+    best, *_ = contenders = _contenders(data)
+    orders = [row for row in contenders if row["algorithm"] in _orders(data)]
+    if len(orders) > 1 and not _ties(first := orders[0], best):
+        name = first["algorithm"]
         yield Finding(
-            f"{orders[0]['algorithm']} is the best of the simple orders.",
-            f"It reaches {_record(orders[0])}.{_lead(data, orders[0], orders[1])}",
+            f"{named(name)} is the best of the simple orders{_speed(first, best)}.",
+            f"{_introduced(data, name)} {_record(first)}{_lead(data, first, orders[1])}",
             "paired",
         )
 
@@ -121,7 +178,7 @@ def _repeat(data: Summaries) -> Iterator[Finding]:
     ]
     if steps:
         gain = 100 * fmean(after - before for _, before, after in steps)
-        each = listed(f"{name} from {percent(a)} to {percent(b)}" for name, a, b in steps)
+        each = listed(f"{named(name)} from {percent(a)} to {percent(b)}" for name, a, b in steps)
         headline = f"Retrying refused contracts adds {fixed(gain)} points of quality."
         yield Finding(headline, f"It takes {each}.", "quality")
 
@@ -133,21 +190,21 @@ def _rounding(data: Summaries) -> Iterator[Finding]:
     for row in [row for row in rounders if row["algorithm"] == papers] or rounders[:1]:
         name, epsilon = row["algorithm"], row["epsilon"]
         detail = (
-            f"It serves {percent(1 - epsilon, 0)} of each contract that it counts, and delivers "
-            f"{fixed(row['served_mw'], 0)} MW"
+            f"{_introduced(data, name)} At ε = {epsilon:g} each pick gets "
+            f"{100 * (1 - epsilon):g}% of its size, so it delivers {fixed(row['served_mw'], 0)} MW"
         )
         if best["whole"]:
-            detail += f", against {fixed(best['served_mw'], 0)} MW for {best['algorithm']}"
+            detail += f", against {fixed(best['served_mw'], 0)} MW for {named(best['algorithm'])}"
         cells = data.rows("means", having="mean", measure="quality", algorithm=name)
         low, high = (pick(cells, key=lambda cell: cell["mean"]) for pick in (min, max))
         if low is not high:
             detail += (
-                f". Its quality runs from {percent(low['mean'])} in {low['scenario']} to "
-                f"{percent(high['mean'])} in {high['scenario']}"
+                f". Its quality runs from {percent(low['mean'])} in {named(low['scenario'])} to "
+                f"{percent(high['mean'])} in {named(high['scenario'])}"
             )
         if printed := [cell["published"] for cell in cells if cell["published"] is not None]:
             detail += f"; the paper has {percent(min(printed))} to {percent(max(printed))}"
-        headline = f"{name} reaches {percent(row['quality'])} of the bound at ε = {epsilon:g}."
+        headline = f"{named(name)} has a quality of {percent(row['quality'])}."
         yield Finding(headline, detail + ".", "rounding")
 
 
@@ -177,9 +234,9 @@ def _tradeoff(data: Summaries) -> Iterator[Finding]:
     if more >= 0.5 and fewer >= 0.05:
         yield Finding(
             "The most contracts is not the most power.",
-            f"{power['algorithm']} delivers {fixed(more, 0)} MW more than {count['algorithm']} "
-            f"({fixed(power['served_mw'], 0)} against {fixed(count['served_mw'], 0)}), "
-            f"with {fixed(fewer)} fewer contracts.",
+            f"{named(power['algorithm'])} delivers {fixed(more, 0)} MW more than "
+            f"{named(count['algorithm'])} ({fixed(power['served_mw'], 0)} against "
+            f"{fixed(count['served_mw'], 0)}), with {fixed(fewer)} fewer contracts.",
             "tradeoff",
         )
 
@@ -190,14 +247,17 @@ def _overloads(data: Summaries) -> Iterator[Finding]:
         return
     worst = max(cells, key=lambda cell: cell["mean_lines"])
     if not worst["mean_lines"]:
-        yield Finding(f"The clearings of {name} also fit under DC flow.", "", "overloads")
+        yield Finding(
+            f"The sets that {named(name)} accepts also fit under DC flow.", "", "overloads"
+        )
         return
     runs = sum(cell["runs"] for cell in cells)
     share = sum(cell["runs"] * cell["overloaded_share"] for cell in cells) / runs
     yield Finding(
-        f"{percent(share, 0)} of the clearings of {name} would overload a line under DC flow.",
+        f"{percent(share, 0)} of the sets that {named(name)} accepts would overload a line "
+        "under DC flow.",
         "This study lets power take any route, but real power splits by reactance. In "
-        f"{worst['scenario']} a clearing overloads {fixed(worst['mean_lines'])} lines on average.",
+        f"{named(worst['scenario'])} that overloads {fixed(worst['mean_lines'])} lines on average.",
         "overloads",
     )
 
@@ -207,8 +267,8 @@ def _bottleneck(data: Summaries) -> Iterator[Finding]:
         worst = max(lines, key=lambda line: line["blocked_contracts"])
         yield Finding(
             f"The worst bottleneck is line {worst['element']}.",
-            f"It joins {worst['from_bus']} to {worst['to_bus']}, and in {worst['scenario']} it "
-            f"blocks {fixed(worst['blocked_contracts'])} contracts a run "
-            f"({fixed(worst['blocked_mw'], 0)} MW).",
+            f"It joins {worst['from_bus']} to {worst['to_bus']}, and in "
+            f"{named(worst['scenario'])} it blocks {fixed(worst['blocked_contracts'])} "
+            f"contracts a run ({fixed(worst['blocked_mw'], 0)} MW).",
             "bottlenecks",
         )

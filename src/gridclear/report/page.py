@@ -2,21 +2,25 @@
 
 import hashlib
 import json
+import re
 from base64 import b64encode
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
 
 from gridclear.analysis import published, wording
 from gridclear.analysis.catalog import SUMMARIES
-from gridclear.report import catalog, describe
-from gridclear.report.contents import MOST_INCOMPLETE, contents
+from gridclear.report import catalog, describe, remarks
+from gridclear.report.contents import contents
 from gridclear.report.findings import conclusions, findings
 from gridclear.report.reading import Row, read_summaries
 from gridclear.study.config import Study
 from gridclear.study.design import design
+
+_TOGETHER = re.compile(r"\b[pεFλ] [<=≥] |\d (MW|ms|s)\b")
 
 
 def render(folder: Path, study: Study, provenance: Mapping[str, Mapping[str, Any]]) -> str:
@@ -45,6 +49,8 @@ def render(folder: Path, study: Study, provenance: Mapping[str, Mapping[str, Any
         counted=wording.counted,
         listed=wording.listed,
         measured=_measured,
+        named=wording.named,
+        typeset=_typesetter(study),
         as_json=lambda value: json.dumps(value, ensure_ascii=False, default=str),
     )
     environment.globals.update(
@@ -52,6 +58,7 @@ def render(folder: Path, study: Study, provenance: Mapping[str, Mapping[str, Any
         design=design(study),
         data=data,
         describe=describe,
+        remarks=remarks,
         findings=findings(data),
         conclusions=conclusions(data),
         sheets=contents(data),
@@ -61,7 +68,6 @@ def render(folder: Path, study: Study, provenance: Mapping[str, Mapping[str, Any
         records={path: provenance.get(path) for path in sources},
         on_colorado=published.on_colorado(study),
         rounds=any(variant.uses_epsilon for variant in study.algorithms),
-        most_incomplete=MOST_INCOMPLETE,
     )
     return environment.get_template("report.html").render()
 
@@ -69,6 +75,24 @@ def render(folder: Path, study: Study, provenance: Mapping[str, Mapping[str, Any
 def anchor(path: str) -> str:
     """The id of a file's entry in the appendix. Users' names may hold any letter."""
     return "source-" + hashlib.sha256(path.encode()).hexdigest()[:10]
+
+
+def _typesetter(study: Study) -> Callable[[str], Markup]:
+    """A filter that escapes a sentence, and sets its quoted names in a type of their own."""
+    names = [entry.name for entry in study.algorithms] + [entry.name for entry in study.scenarios]
+    quoted = re.compile(wording.named(f"({'|'.join(map(re.escape, names))})"))
+
+    def typeset(sentence: str) -> Markup:
+        return Markup().join(
+            Markup("<var>{}</var>").format(part) if i % 2 else _TOGETHER.sub(_unbroken, part)
+            for i, part in enumerate(quoted.split(sentence))
+        )
+
+    return typeset
+
+
+def _unbroken(match: re.Match[str]) -> str:
+    return match[0].replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def _measured(claim: Row) -> str:

@@ -24,6 +24,9 @@ class Sheet:
     cells: list[list[str]]
 
 
+Sheets = dict[str, Sheet | None]
+
+
 def sheet(source: str, caption: str, rows: Iterable[Row], columns: list[Column]) -> Sheet | None:
     """The rows written out, less the columns with nothing in them; None if there are no rows."""
     cells = [[column.write(row) for column in columns] for row in rows]
@@ -58,7 +61,7 @@ def points(share: float | None) -> str:
 
 
 def plain(value: float | None) -> str:
-    return MISSING if value is None else f"{value:g}"
+    return MISSING if value is None else f"{value:,.10g}"
 
 
 SCENARIO, ALGORITHM = text("Scenario", "scenario"), text("Algorithm", "algorithm")
@@ -73,8 +76,8 @@ F_TEST = [
     figure("Partial η²", "partial_eta_sq", fixed, 2),
 ]
 DELIVERED = [count("MW delivered", "served_mw"), figure("Share of MW", "served_share", percent)]
-# By measure: its name, the unit of a difference, and how to write one.
+# By measure: its name, a caption's words for the unit of a difference, and how to write one.
 UNITS: dict[str, tuple[str, str, Callable[..., str]]] = {
-    "quality": ("quality", "percentage points", points),
-    "cpu_seconds": ("CPU time", "time", duration),
+    "quality": ("quality", ", in percentage points", points),
+    "cpu_seconds": ("CPU time", "", duration),
 }

@@ -1,4 +1,6 @@
-"""A map of each scenario's bottlenecks, with the worst lines ranked beside it."""
+"""A map of each scenario's bottlenecks, with the worst ranked beside it."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,10 +11,13 @@ from matplotlib.figure import Figure
 
 from gridclear.analysis.results import Results
 from gridclear.analysis.wording import fixed
+from gridclear.report.catalog import seller_tag
 from gridclear.report.plots import style
 from gridclear.report.plots.positions import positions
 
 _RANKED = 8
+_NAMED = 20  # buses up to which each is named on the map
+_LETTERS = 38  # that fit across the ranking
 _SELLER = "#0072b2"
 _MAP_BOX = (0.01, 0.09, 0.62, 0.85)
 _HEIGHT = 4.2
@@ -38,23 +43,37 @@ class Atlas:
         axes.set_axis_off()
         axes.set_title(style.label(scenario, 60), fontweight="bold")
         span = self._frame(axes)
-        limits = self._limits[self._limits.scenario == scenario]
-        lines = limits[limits.kind == "line"].dropna(subset="from_bus")
-        sellers = limits[limits.kind == "supply"]
+        limits = self._ranked(scenario)
         self._network(axes, scenario)
-        self._blocking(axes, lines, sellers)
-        _number(axes, self._points[self._ends(lines.head(_RANKED))].mean(axis=1), span)
-
-        if not lines.empty:
-            _ranking(figure, lines.head(_RANKED))
+        self._blocking(axes, limits[limits.kind == "line"], limits[limits.kind == "supply"])
+        if not limits.empty:
+            worst = limits.head(_RANKED)
+            _tag(axes, list(worst.tag), self._points[self._ends(worst)], span)
+            _ranking(figure, worst)
         else:
             judged = scenario in self._judged
-            text = "No line blocks a contract." if judged else "No complete run gives reasons."
+            text = (
+                "No line or seller blocks a contract."
+                if judged
+                else "No complete run gives reasons."
+            )
             figure.text(0.82, 0.5, text, ha="center", color=style.GREY)
         if not self._geographic:
             note = "Schematic: positions are not geographic."
-            figure.text(0.99, 0.025, note, ha="right", color=style.GREY, fontsize=7)
+            figure.text(0.99, 0.025, note, ha="right", color=style.GREY, fontsize=8)
         return figure
+
+    def _ranked(self, scenario: str) -> pd.DataFrame:
+        """Lines and sellers together, the worst first. Lines get numbers, and sellers letters."""
+        limits = self._limits[self._limits.scenario == scenario]
+        limits = limits.sort_values("blocked_contracts", ascending=False, kind="stable")
+        ranks = zip(limits.kind, limits["rank"].clip(upper=_RANKED), strict=True)
+        return limits.assign(
+            from_bus=limits.from_bus.fillna(limits.element),
+            to_bus=limits.to_bus.fillna(limits.element),
+            weight=limits.blocked_contracts / limits.blocked_contracts.max(),
+            tag=[str(n) if kind == "line" else seller_tag(n) for kind, n in ranks],
+        )
 
     def _ends(self, lines: pd.DataFrame) -> np.ndarray:
         return np.column_stack([self._buses.get_indexer(lines[e]) for e in ("from_bus", "to_bus")])
@@ -63,7 +82,7 @@ class Atlas:
         """Fit the buses in at one scale on both axes. Returns the length of an inch."""
         inches = np.array([_MAP_BOX[2] * style.WIDTH, _MAP_BOX[3] * _HEIGHT])
         low, high = self._points.min(axis=0), self._points.max(axis=0)
-        inch = float(((high - low) / (inches - 0.5)).max()) or 1.0
+        inch = float(((high - low) / (inches - 0.6)).max()) or 1.0
         x, y = np.transpose([(low + high) / 2 + side * inch * inches / 2 for side in (-1, 1)])
         axes.set(xlim=x, ylim=y)
         return inch
@@ -77,60 +96,73 @@ class Atlas:
         axes.plot(*path.reshape(-1, 2).T, color="#b8b8b8", linewidth=width, zorder=1, label="line")
         if small:
             axes.plot(*self._points.T, "o", color="#555555", markersize=2.2, zorder=4, label="bus")
+        if len(self._points) <= _NAMED:
+            plate = {"boxstyle": "square,pad=0.1", "fc": "white", "lw": 0, "alpha": 0.8}
+            place = {"textcoords": "offset points", "ha": "center", "va": "top", "bbox": plate}
+            for name, point in zip(self._buses, self._points, strict=True):
+                axes.annotate(style.label(name, 12), point, (0, -6), size=8, zorder=4, **place)
 
     def _blocking(self, axes: Axes, lines: pd.DataFrame, sellers: pd.DataFrame) -> None:
         if not lines.empty:
-            weight = _weights(lines)[::-1]  # the worst last, on top
+            weight = lines.weight.to_numpy()[::-1]  # the worst last, on top
             segments = self._points[self._ends(lines)][::-1]
             widest = 4.0 if len(self._points) <= 1000 else 2.5
             look = {"colors": _shades(weight), "linewidths": 0.6 + widest * weight}
             axes.add_collection(LineCollection(list(segments), capstyle="round", zorder=3, **look))
-            axes.plot([], [], color=_shades(np.array([0.8]))[0], lw=3, label="blocking line")
+            axes.plot([], [], color=_shades(0.8), lw=3, label="blocking line")
         if not sellers.empty:
-            most = max(sellers.blocked_contracts.max(), lines.blocked_contracts.max(), 1)
-            area = 8 + 110 * sellers.blocked_contracts.to_numpy() / most
+            area = 8 + 150 * sellers.weight.to_numpy()
             where = self._points[self._buses.get_indexer(sellers.element)]
             look = {"facecolors": "none", "edgecolors": _SELLER, "linewidths": 0.8}
             axes.scatter(where[:, 0], where[:, 1], s=area, zorder=2, **look)
             axes.scatter([], [], s=30, label="sold-out seller", **look)
-        axes.legend(loc="upper left", bbox_to_anchor=(0, 0), ncols=4, fontsize=7, handlelength=1.4)
+        axes.legend(loc="upper left", bbox_to_anchor=(0, 0), ncols=4, fontsize=8, handlelength=1.4)
 
 
-def _weights(lines: pd.DataFrame) -> np.ndarray:
-    blocked = lines.blocked_contracts.to_numpy(float)
-    return blocked / (blocked.max() or 1)
-
-
-def _shades(weight: np.ndarray) -> np.ndarray:
+def _shades(weight: float | np.ndarray) -> Any:
     return colormaps["YlOrRd"](0.3 + 0.7 * weight)
 
 
-def _number(axes: Axes, middles: np.ndarray, inch: float) -> None:
-    """Tag each ranked line, at the nearest spot that is clear of the other tags and lines."""
+def _tag(axes: Axes, tags: list[str], segments: np.ndarray, inch: float) -> None:
+    """Put each tag at the nearest spot that is clear of the other tags and of what they mark."""
     turns = np.linspace(0, 2 * np.pi, 12, endpoint=False) + 0.8
     ring = np.column_stack([np.cos(turns), np.sin(turns)])
     offsets = inch * np.concatenate([reach * ring for reach in (0.2, 0.32, 0.45)])
     low, high = np.transpose([axes.get_xlim(), axes.get_ylim()])
-    taken = middles
-    for rank, middle in enumerate(middles, start=1):
+    taken = middles = segments.mean(axis=1)
+    marked = np.linspace(segments[:, 0], segments[:, 1], 25).reshape(-1, 2)
+
+    def clearance(spots: np.ndarray, points: np.ndarray, inches: float) -> np.ndarray:
+        return np.linalg.norm(spots[:, None] - points, axis=2).min(axis=1) / (inches * inch)
+
+    for tag, middle in zip(tags, middles, strict=True):
         spots = middle + offsets
-        room = np.linalg.norm(spots[:, None] - taken, axis=2).min(axis=1).clip(max=0.19 * inch)
+        room = np.minimum(clearance(spots, taken, 0.19), clearance(spots, marked, 0.13)).clip(max=1)
         inside = ((spots > low + 0.06 * inch) & (spots < high - 0.06 * inch)).all(axis=1)
         spot = spots[np.argmax(room * inside)]
         taken = np.vstack([taken, spot])
         axes.plot(*np.transpose([middle, spot]), color=style.INK, linewidth=0.5, zorder=5)
         badge = {"boxstyle": "circle,pad=0.2", "fc": "white", "ec": style.INK, "lw": 0.5}
-        axes.annotate(str(rank), spot, ha="center", va="center", size=6.5, bbox=badge, zorder=6)
+        axes.annotate(tag, spot, ha="center", va="center", size=7.5, bbox=badge, zorder=6)
 
 
-def _ranking(figure: Figure, lines: pd.DataFrame) -> None:
+def _ranking(figure: Figure, worst: pd.DataFrame) -> None:
     axes = figure.add_axes((0.655, 0.09, 0.335, 0.85))
     axes.set_axis_off()
     axes.set(xlim=(0, 1.18), ylim=(_RANKED - 0.4, -0.75), title="Contracts blocked, per run")
-    weight = _weights(lines)
-    axes.barh(np.arange(len(lines)) + 0.08, weight, 0.26, color=_shades(weight))
-    for row, line in enumerate(lines.itertuples()):
-        ends = f"{style.label(line.from_bus, 18)} – {style.label(line.to_bus, 18)}"
-        axes.text(0, row - 0.14, f"{row + 1}  {ends}", size=7)
-        value = fixed(line.blocked_contracts, 1 if line.blocked_contracts >= 1 else 2)
-        axes.text(weight[row] + 0.02, row + 0.1, value, size=7, va="center")
+    for row, limit in enumerate(worst.itertuples()):
+        if limit.kind == "line":
+            name, colour = _joined(limit.from_bus, limit.to_bus), _shades(limit.weight)
+        else:
+            name, colour = f"Supply at {style.label(limit.element, _LETTERS - 10)}", _SELLER
+        axes.barh(row + 0.08, limit.weight, 0.26, color=colour)
+        axes.text(0, row - 0.14, limit.tag, size=8, weight="bold")
+        axes.text(0.06, row - 0.14, name, size=8)
+        value = fixed(limit.blocked_contracts, 1 if limit.blocked_contracts >= 1 else 2)
+        axes.text(limit.weight + 0.02, row + 0.1, value, size=8, va="center")
+
+
+def _joined(one: str, other: str) -> str:
+    """Both ends of a line. A short name leaves its room to the other."""
+    rooms = (max(_LETTERS // 2, _LETTERS - len(name)) for name in (other, one))
+    return " – ".join(map(style.label, (one, other), rooms))

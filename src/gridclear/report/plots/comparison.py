@@ -28,7 +28,7 @@ def quality(results: Results) -> Figure:
         axes.set_xlabel(QUALITY)
     if zoom:
         panels[0].set_title("All algorithms")
-        panels[1].set_title("Those that serve whole contracts, enlarged")
+        panels[1].set_title("Whole contracts only, enlarged")
     return figure
 
 
@@ -72,7 +72,9 @@ def interaction(results: Results) -> Figure:
         for name, column in grid.items():
             axes.plot(column.to_numpy(), **looks[name])
         ticks = [style.label(name, 24) for name in scenarios[::step]]
-        axes.set_xticks(range(0, len(scenarios), step), ticks, rotation=25, ha="right")
+        axes.set_xticks(
+            range(0, len(scenarios), step), ticks, rotation=25, ha="right", rotation_mode="anchor"
+        )
         axes.set_ylabel(title)
     style.log_ticks(panels[1].yaxis, panels[1].get_ylim())
     style.legend(figure, looks)

@@ -20,7 +20,7 @@ def pairs(results: Results) -> Figure:
         return style.notice()
     order = list(results.table("ranking").dropna(subset="quality").algorithm)
     size = len(order) - 1
-    figure, (axes,) = style.canvas(0.9 + 0.27 * size)
+    figure, (axes,) = style.canvas(1.0 + 0.27 * size)
     gaps = np.full((size, size), np.nan)
     for pair in table.itertuples():
         first, second = order.index(pair.first), order.index(pair.second)
@@ -28,24 +28,31 @@ def pairs(results: Results) -> Figure:
         gap = gaps[row, column] = 100 * pair.difference * (1 if first < second else -1)
         text = fixed(gap, 2 if abs(gap) < 10 else 1)
         text = text if pair.p_holm < results.study.analysis.alpha else f"({text})"
-        axes.text(column, row, text, ha="center", va="center", fontsize=min(8, 90 / size))
+        axes.text(column, row, text, ha="center", va="center", fontsize=min(9, 100 / size))
     edges = np.arange(size + 1) - 0.5
     reach = 8 * max(np.nanmax(np.abs(gaps)), 1)  # keeps to the light shades, under black text
     shades = SymLogNorm(1, vmin=-reach, vmax=reach)
     axes.pcolormesh(edges, edges, gaps, cmap="RdBu", norm=shades, edgecolor="white", alpha=0.7)
     names = [style.label(name) for name in order]
-    axes.set_xticks(range(size), names[1:], rotation=25, ha="right", rotation_mode="anchor")
+    crowded = size * max(map(len, names[1:])) > 100
+    slant = {"rotation": 30, "ha": "left", "rotation_mode": "anchor"} if crowded else {}
+    axes.xaxis.tick_top()
+    axes.set_xticks(range(size), names[1:], **slant)
+    axes.set_xlabel("The row's quality less the column's (percentage points)")
+    axes.grid(False, axis="x")
     axes.set_yticks(range(size), names[:-1])
     axes.invert_yaxis()
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
-    axes.set_axisbelow(True)
     return figure
 
 
 def residuals(results: Results) -> Figure:
     names = results.design.algorithms
-    measures = {"Quality (points)": ("quality", 100), "CPU time (ms)": ("cpu_seconds", 1000)}
+    measures = {
+        "Quality (percentage points)": ("quality", 100),
+        "CPU time (ms)": ("cpu_seconds", 1000),
+    }
     tables = {
         title: scale * complete_blocks(results.by_algorithm(measure, names))
         for title, (measure, scale) in measures.items()

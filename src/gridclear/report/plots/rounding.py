@@ -50,7 +50,7 @@ def lambda_(results: Results) -> Figure:
     table = style.pooled_if_many(results, table, ["algorithm", "epsilon"])
     names = list(fits.algorithm.unique())
     rows = -(-len(names) // _ACROSS)
-    figure, panels = style.canvas(2.4 * rows, rows, min(len(names), _ACROSS))
+    figure, panels = style.canvas(2.4 * rows, rows, min(len(names), _ACROSS), sharey=True)
     looks = style.scenario_looks(results)
     for name, axes in zip(names, panels, strict=False):
         for scenario, look in looks.items():
@@ -60,8 +60,9 @@ def lambda_(results: Results) -> Figure:
             axes.plot(x, own.fitted.to_numpy(), color=look["color"], linewidth=0.8)
         axes.set_title(style.label(name))
         _epsilon_axis(axes, results)
+    top = max(table["lambda"].max(), table.fitted.max())
     for axes in panels[::_ACROSS]:
-        axes.set_ylabel("λ")
+        axes.set(ylabel="λ", ylim=(-0.04 * top, 1.06 * top))
     for axes in panels[len(names) :]:
         axes.set_visible(False)
     style.legend(figure, looks)

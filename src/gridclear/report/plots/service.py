@@ -1,5 +1,6 @@
 """What can be served, and what is: the two LPs, and contracts against MW."""
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -27,14 +28,17 @@ def bounds(results: Results) -> Figure:
         return style.notice("The study computes neither the routed LP nor an optimum.")
     figure, panels = style.canvas(3.0, columns=len(others), sharex=True, sharey=True)
     looks = style.scenario_looks(results)
+    values = each[["pooled_lp", *others]]
+    low, high = values.min(axis=None), values.max(axis=None)
+    margin = 0.05 * (high - low or high or 1)
+    ends = low - margin, high + margin
     for axes, (key, title) in zip(panels, others.items(), strict=True):
         for scenario, look in looks.items():
             own = each[each.scenario == scenario] if len(looks) > 1 else each
             points = own.pooled_lp.to_numpy(), own[key].to_numpy()
             axes.plot(*points, linestyle="", alpha=0.75, markersize=3.5, **look)
-        middle = each.pooled_lp.mean()
-        axes.axline((middle, middle), slope=1, color=style.GREY, lw=0.7, ls="--", zorder=1)
-        axes.set(xlabel=f"Pooled LP ({unit})", ylabel=title)
+        axes.plot(ends, ends, color=style.GREY, lw=0.7, ls="--", zorder=1)
+        axes.set(xlabel=f"Pooled LP ({unit})", ylabel=title, xlim=ends, ylim=ends)
     style.legend(figure, looks)
     return figure
 
@@ -57,26 +61,24 @@ def tradeoff(results: Results) -> Figure:
         for name, own in shown.groupby("algorithm"):
             look = {**looks[name], "linestyle": "-", "linewidth": 0.8, "alpha": 0.85}
             axes.plot(own.accepted_share.to_numpy(), own.served_share.to_numpy(), **look)
-            _mark_epsilons(axes, own, look["color"])
         axes.set(xlabel="Contracts served (% of offered)", ylabel="MW delivered (% of offered)")
-        axes.margins(0.12)
+        axes.margins(0.14)
+        _mark_epsilons(axes, shown)
     if zoom:
         panels[0].set_title("All algorithms")
-        panels[1].set_title("Those that serve whole contracts, enlarged")
+        panels[1].set_title("Whole contracts only, enlarged")
     style.legend(figure, looks)
     return figure
 
 
-def _mark_epsilons(axes: Axes, path: pd.DataFrame, colour: str) -> None:
-    path = path.dropna(subset="epsilon")
-    for point in path.iloc[sorted({0, len(path) - 1})].itertuples() if len(path) else ():
-        axes.annotate(
-            f"ε = {point.epsilon:g}",
-            (point.accepted_share, point.served_share),
-            (0, -5),
-            textcoords="offset points",
-            ha="center",
-            va="top",
-            fontsize=6.5,
-            color=colour,
-        )
+def _mark_epsilons(axes: Axes, points: pd.DataFrame) -> None:
+    """Name the ε at both ends of each path, but only once where ends lie together."""
+    span = np.ptp([axes.get_xlim(), axes.get_ylim()], axis=1)
+    for epsilon, side in {points.epsilon.max(): -1, points.epsilon.min(): 1}.items():
+        marked: list[np.ndarray] = []
+        ends = points[points.epsilon == epsilon].sort_values("served_share", ascending=side < 0)
+        for point in ends[["accepted_share", "served_share"]].to_numpy():
+            if all((np.abs(point - other) / span > (0.14, 0.06)).any() for other in marked):
+                marked.append(point)
+                place = {"ha": "center", "va": "center", "textcoords": "offset points"}
+                axes.annotate(f"ε = {epsilon:g}", point, (0, 8 * side), size=8, **place)

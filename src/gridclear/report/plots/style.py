@@ -26,7 +26,7 @@ ALL_SCENARIOS = "all scenarios"
 # Colour-blind safe: Okabe and Ito's for scenarios, Paul Tol's "muted" for algorithms.
 # Markers and dashes repeat the distinction for print in grey.
 _SCENARIO_COLOURS = "#0072b2 #e69f00 #009e73 #cc79a7 #56b4e9 #d55e00 #000000 #999999"
-_ALGORITHM_COLOURS = "#cc6677 #332288 #999933 #117733 #000000 #44aa99 #882255 #88ccee #aa4499"
+_ALGORITHM_COLOURS = "#cc6677 #332288 #999933 #117733 #000000 #44aa99 #882255 #3399dd #aa4499"
 _MARKERS = "os^DvPX<>*"
 _DASHES = ("-", "--", "-.", ":")
 _FALLBACK_FONTS = (
@@ -40,8 +40,8 @@ _FALLBACK_FONTS = (
 )
 _SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,
-    "font.size": 8,
-    "axes.titlesize": 8.5,
+    "font.size": 9,
+    "axes.titlesize": 9.5,
     "axes.titleweight": "normal",
     "axes.titlelocation": "left",
     "axes.titley": 1.0,
@@ -64,6 +64,8 @@ _SETTINGS: dict[Any, Any] = {
     "legend.frameon": False,
     "legend.columnspacing": 1.4,
     "legend.handletextpad": 0.5,
+    "figure.constrained_layout.wspace": 0.04,
+    "figure.constrained_layout.w_pad": 0.07,
     "savefig.dpi": 200,
     "pdf.fonttype": 42,  # publishers refuse Type 3
 }
@@ -84,8 +86,8 @@ def canvas(height: float, rows: int = 1, columns: int = 1, **options: Any) -> tu
     FigureCanvasAgg(figure)
     panels = figure.subplots(rows, columns, squeeze=False, **options).ravel()
     for axes in panels:
-        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
     return figure, panels
 
 
@@ -130,7 +132,7 @@ def pooled_if_many(results: Results, table: pd.DataFrame, keys: list[str]) -> pd
 def legend(figure: Figure, looks: dict[str, dict[str, Any]]) -> None:
     """A key above the axes. The figure grows to hold it."""
     names = [label(name) for name in looks]
-    fit = max(1, 110 // (max(map(len, names)) + 9))
+    fit = max(1, 125 // (max(map(len, names)) + 9))
     rows = math.ceil(len(names) / fit)
     handles = [Line2D([], [], **{"linestyle": "", **look}) for look in looks.values()]
     key = figure.legend(
@@ -138,7 +140,7 @@ def legend(figure: Figure, looks: dict[str, dict[str, Any]]) -> None:
     )
     for text, name in zip(key.get_texts(), names, strict=True):
         text.set_text(name)  # matplotlib may drop an entry whose label starts with "_"
-    figure.set_figheight(figure.get_figheight() + 0.1 + 0.17 * rows)
+    figure.set_figheight(figure.get_figheight() + 0.1 + 0.19 * rows)
 
 
 def log_ticks(axis: Axis, values: Sequence[float] | np.ndarray) -> None:
@@ -147,7 +149,8 @@ def log_ticks(axis: Axis, values: Sequence[float] | np.ndarray) -> None:
     if decades < 0.7:
         axis.set_major_locator(MaxNLocator(5))
     else:
-        axis.set_major_locator(LogLocator(subs=(1,) if decades > 2.2 else (1, 2, 5), numticks=9))
+        steps = (1, 2, 5) if decades < 2 else (1, 3) if decades < 3.5 else (1,)
+        axis.set_major_locator(LogLocator(subs=steps, numticks=9))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
 
@@ -161,7 +164,8 @@ def reference(axes: Axes, **where: float) -> None:
 @cache
 def _fonts() -> list[str]:
     installed = set(font_manager.get_font_names())
-    return ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
+    # Both come with matplotlib. STIX matches a journal's Times, and embeds four times as fast.
+    return ["STIXGeneral", "DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
 
 
 @cache

@@ -1,0 +1,122 @@
+"""The page's tables of tests: the ANOVAs, contrasts and pairs, and those of ε and λ."""
+
+from gridclear.analysis.wording import fixed, p_value, percent, significant
+from gridclear.report.reading import Row, Summaries
+from gridclear.report.sheets import (
+    ALGORITHM,
+    DELIVERED,
+    EPSILON,
+    F_TEST,
+    NOTE,
+    SCENARIO,
+    UNITS,
+    Column,
+    P,
+    Sheets,
+    figure,
+    interval,
+    plain,
+    sheet,
+    text,
+)
+
+
+def of_measure(data: Summaries, measure: str) -> Sheets:
+    name, unit, write = UNITS[measure]
+    scale = "as a share" if measure == "quality" else "in seconds"
+    paper = "Paper's sum" if measure == "quality" else "Paper's sum, in megaticks²"
+    printed = figure(paper, "published_sum_sq", plain)
+    sides = Column("Compares", lambda row: f"{row['compare']}\nless {row['against']}", "prose")
+    return {
+        "anova": sheet(
+            "anova",
+            f"ANOVA of {name}, {scale}.",
+            data.rows("anova", measure=measure),
+            [
+                *F_TEST,
+                figure("Additive F", "additive_f", significant),
+                figure("Paper's F", "published_f", plain),
+                printed,
+                NOTE,
+            ],
+        ),
+        "contrasts": sheet(
+            "contrasts",
+            f"Contrasts of {name}{unit}. Sums of squares take it {scale}.",
+            data.rows("contrasts", measure=measure),
+            [
+                *(text("Contrast", "contrast"), sides, figure("Estimate", "estimate", write)),
+                *(interval(write), *F_TEST[2:5], printed, NOTE),
+            ],
+        ),
+        "blocked": sheet(
+            "blocked_anova",
+            f"Blocked ANOVA of {name}, {scale}.",
+            data.rows("blocked_anova", measure=measure),
+            [*F_TEST, NOTE],
+        ),
+        "pairs": sheet(
+            "pairs",
+            f"The first algorithm's {name} less the second's{unit}.",
+            data.rows("pairs", measure=measure),
+            [
+                *(text("First", "first"), text("Second", "second")),
+                *(figure("Difference", "difference", write), interval(write)),
+                Column(
+                    "Higher / equal / lower", lambda r: "{higher} / {equal} / {lower}".format(**r)
+                ),
+                figure("Holm's p", "p_holm", p_value),
+                figure("Rank-biserial r", "rank_biserial", fixed, 2),
+                NOTE,
+            ],
+        ),
+    }
+
+
+def of_rounding(data: Summaries) -> Sheets:
+    measures = {"accepted": "contracts served", "quality": "quality", "cpu_seconds": "CPU time"}
+    return {
+        "epsilon_test": sheet(
+            "epsilon_test",
+            "The effect of ε, with the instance as a block.",
+            data.rows("epsilon_test", source="epsilon"),
+            [
+                ALGORITHM,
+                Column("Effect on", lambda row: measures[row["measure"]], "name"),
+                *(F_TEST[1], *F_TEST[3:], NOTE),
+            ],
+        ),
+        "epsilon_means": sheet(
+            "epsilon_means",
+            "Means at each ε.",
+            data.rows("epsilon_means", having="quality"),
+            [
+                *(ALGORITHM, SCENARIO, EPSILON, figure("Quality", "quality", percent)),
+                *(interval(percent), *DELIVERED, figure("λ", "lambda", fixed, 2)),
+            ],
+        ),
+        "lambda": sheet(
+            "lambda_regression",
+            "Regression of λ on ε and scenario, with errors clustered by instance.",
+            data.rows("lambda_regression"),
+            [
+                ALGORITHM,
+                Column("Term", _term, "name"),
+                figure("Estimate", "estimate", fixed, 2),
+                *(
+                    interval(lambda end: fixed(end, 2)),
+                    P,
+                    figure("R²", "r_squared", fixed, 2),
+                    NOTE,
+                ),
+            ],
+        ),
+    }
+
+
+def _term(row: Row) -> str:
+    if row["term"] == "epsilon":
+        return "slope in ε"
+    if row["term"] == "scenario":
+        return f"offset of {row['scenario']}"
+    return f"intercept, in {row['scenario']}" if row["scenario"] else "constant"
