@@ -5,14 +5,22 @@ from pathlib import Path
 from gridclear.model.bundle import BUNDLE
 from gridclear.model.errors import InputError
 
-_SNAKEFILE = """\
+_SNAKEFILE = '''\
 # A gridclear study: config/config.yaml in, results/<name>/report.html out.
 
 import gridclear
 
 
 include: gridclear.snakefile()
-"""
+
+
+rule study:
+    """Add the outputs of any rules of your own here."""
+    default_target: True
+    input:
+        rules.all.input,
+    localrule: True
+'''
 _COPIED = (
     "config/*",
     "profiles/default/*",
