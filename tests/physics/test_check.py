@@ -73,3 +73,11 @@ def test_a_result_above_the_pooled_bound_is_refused():
     instance.solved["pooled"] = replace(pooled, value=1.9), 0.0
     with pytest.raises(CheckError, match=r"it reached 2, above the pooled bound 1\.9"):
         running.verify(instance, "it", Clearing(contracts.size_kw))
+
+
+def test_an_outage_that_defeats_the_quick_guess_is_solved_afresh():
+    network = grid([(0, 1, 99_000, 1e-9), (0, 1, 30_000, 0.7), (0, 1, 99_000, 0.7)])
+    contracts = book(network, [(0, 1, 70_000)])
+    check.verify("dc-n-1", network, contracts, np.array([60_000_000]))
+    with pytest.raises(CheckError, match=r"L1 is overloaded by 0\.001 MW after the loss of L0"):
+        check.verify("dc-n-1", network, contracts, np.array([60_000_002]))

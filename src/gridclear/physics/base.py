@@ -8,7 +8,7 @@ import numpy as np
 from gridclear.model.contracts import Contracts, injections_kw, sales_kw
 from gridclear.model.network import Network
 from gridclear.model.terms import PhysicsName
-from gridclear.model.units import Ints
+from gridclear.model.units import Ints, sum_at
 
 
 class Limit(NamedTuple):
@@ -32,8 +32,21 @@ class Ledger(ABC):
         """Take the unserved candidates in turn, and serve each whole if it fits."""
 
     def replay(self, accepted: Ints) -> None:
-        """Serve contracts that are known to fit in this order."""
-        self.admit(accepted)
+        """Serve, all at once, contracts that are known to fit."""
+        book = self.contracts
+        sellers, buyers, size_kw = (
+            book.seller[accepted],
+            book.buyer[accepted],
+            book.size_kw[accepted],
+        )
+        sold_kw = sum_at(sellers, size_kw, len(book.buses))
+        self.served_kw[accepted] = size_kw
+        self.unsold_kw -= sold_kw
+        self._inject(sold_kw - sum_at(buyers, size_kw, len(book.buses)))
+
+    @abstractmethod
+    def _inject(self, injection_kw: Ints) -> None:
+        """Add net injections that fit."""
 
     @abstractmethod
     def line_room(self, which: Ints, wanted_kw: Ints) -> tuple[Ints, list[Limit | None]]:

@@ -11,7 +11,7 @@ from gridclear.model.contracts import Contracts, injections_kw, sales_kw
 from gridclear.model.errors import CheckError
 from gridclear.model.network import Network
 from gridclear.model.terms import PhysicsName
-from gridclear.model.units import DC_TOLERANCE_KW, UNLIMITED, Ints, sum_at, to_mw
+from gridclear.model.units import UNLIMITED, Ints, sum_at, to_mw
 
 Routing = tuple[Ints, Ints, Ints]  # from bus, to bus and kW
 _SOURCE, _SINK = -1, -2
@@ -34,7 +34,9 @@ def verify(
         raise CheckError(f"bus {network.buses[bus]} sells more than its supply")
     injection_kw = injections_kw(contracts, served_kw)
     if physics != "transport":
-        _verify_dc(network, injection_kw, outages=physics == "dc-n-1")
+        from gridclear.physics.check_dc import verify_flows  # SciPy is slow to import
+
+        verify_flows(network, injection_kw, outages=physics == "dc-n-1")
     elif routing is not None:
         _verify_routing(network, injection_kw, routing)
     elif shortfall_kw := undeliverable_kw(network, injection_kw):
@@ -69,7 +71,12 @@ def _flow_network(network: Network) -> tuple[Any, Any, Lock]:
         capacity[_SOURCE, bus] = capacity[bus, _SINK] = UNLIMITED
     graph = nx.DiGraph()
     graph.add_weighted_edges_from(((*arc, kw) for arc, kw in capacity.items()), weight="capacity")
-    return graph, nx.algorithms.flow.build_residual_network(graph, "capacity"), Lock()
+    residual = nx.algorithms.flow.build_residual_network(graph, "capacity")
+    # The max flow spends over half its time in these views. Plain dicts share the same data.
+    residual.succ = {bus: dict(arcs) for bus, arcs in residual.succ.items()}
+    residual.pred = {bus: dict(arcs) for bus, arcs in residual.pred.items()}
+    residual.nodes = dict(residual.nodes.items())
+    return graph, residual, Lock()
 
 
 def _verify_routing(network: Network, injection_kw: Ints, routing: Routing) -> None:
@@ -86,44 +93,6 @@ def _verify_routing(network: Network, injection_kw: Ints, routing: Routing) -> N
         spare[pair] = spare.get(pair, 0) - abs(kw)
         if spare[pair] < 0:
             raise CheckError(f"the lines {network.buses[a]} - {network.buses[b]} are overloaded")
-
-
-def _verify_dc(network: Network, injection_kw: Ints, outages: bool) -> None:
-    import networkx as nx
-    from scipy import sparse
-    from scipy.sparse.linalg import spsolve
-
-    graph = nx.MultiGraph(list(_rows(network.from_bus, network.to_bus)))
-    graph.add_nodes_from(range(len(network.buses)))
-    free = np.ones(len(network.buses), dtype=bool)
-    for island in map(sorted, nx.connected_components(graph)):
-        if injection_kw[island].sum():
-            raise CheckError(f"the island of bus {network.buses[island[0]]} does not balance")
-        free[island[-1]] = False
-    if not free.any():
-        return
-    at_bus = sparse.eye_array(len(free), format="csr")[:, free]
-    incidence = at_bus[network.from_bus] - at_bus[network.to_bus]
-
-    cases: list[int | None] = [None]
-    if outages:
-        bridges = set(map(frozenset, nx.bridges(graph)))
-        ends = _rows(network.from_bus, network.to_bus)
-        cases += [line for line, pair in enumerate(ends) if frozenset(pair) not in bridges]
-    for lost in cases:
-        susceptance = 1 / network.reactance
-        if lost is not None:
-            susceptance[lost] = 0
-        weighted = sparse.diags_array(susceptance) @ incidence
-        matrix = (incidence.T @ weighted).tocsc()
-        angles = spsolve(matrix, injection_kw[free].astype(float), permc_spec="MMD_AT_PLUS_A")
-        excess_kw = np.abs(weighted @ angles) - network.capacity_kw
-        # The extra thousandth covers rounding differences between two ways of solving.
-        for line in np.flatnonzero(~(excess_kw <= 1.001 * DC_TOLERANCE_KW)):
-            after = "" if lost is None else f" after the loss of {network.lines[lost]}"
-            raise CheckError(
-                f"line {network.lines[line]} is overloaded by {to_mw(excess_kw[line]):g} MW{after}"
-            )
 
 
 def _rows(*columns: Ints) -> Iterator[tuple[int, ...]]:

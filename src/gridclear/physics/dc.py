@@ -72,11 +72,8 @@ class _DcLedger(Ledger):
                 self.served_kw[contract] = size
                 self.unsold_kw[seller] -= size
 
-    def replay(self, accepted: Ints) -> None:
-        book = self.contracts
-        self.served_kw[accepted] = book.size_kw[accepted]
-        np.subtract.at(self.unsold_kw, book.seller[accepted], book.size_kw[accepted])
-        self._flow_kw = self._physics.power_flow.flows(injections_kw(book, self.served_kw))
+    def _inject(self, injection_kw: Ints) -> None:
+        self._flow_kw = self._flow_kw + self._physics.power_flow.flows(injection_kw)
 
     def line_room(self, which: Ints, wanted_kw: Ints) -> tuple[Ints, list[Limit | None]]:
         available = np.zeros_like(wanted_kw)

@@ -1,8 +1,8 @@
 """The incremental max-flow kernel.
 
 A contract is first sent along a fixed spanning tree, whatever the capacities. Each arc that this
-overloads is then relieved by detours, found by a two-ended breadth-first search. Detours are
-mostly a few arcs long, so a contract costs far less than a search from seller to buyer.
+overloads is then relieved by detours, found by a two-ended breadth-first search. A wide
+detour is preferred and filled, so most contracts need no search at all.
 
 It is exact. If an overloaded arc has no detour, every arc out of the buses that the search reached
 is full and one is overfull, so that cut must carry more than its capacity under any routing.
@@ -18,6 +18,10 @@ from numba import njit
 from gridclear.model.units import Ints, Mask
 
 _SEARCH, _TRIAL, _TOUCHED, _CUT_SIDE, _CUT_BUSES, _STUCK = range(6)
+_WIDE = 32  # a detour is wide if it could take this many times the overload
+
+# Without Numba's runtime, a call does not count references to each array of `Graph` and `State`.
+_allocation_free = njit(cache=True, _nrt=False)
 
 
 class Graph(NamedTuple):
@@ -72,7 +76,7 @@ def _shift(state: State, arc: int, amount: int) -> None:
     state.residual[arc ^ 1] += amount
 
 
-@njit(cache=True)
+@_allocation_free
 def _undo(state: State) -> None:
     for position in range(state.counters[_TOUCHED]):
         corridor = state.touched[position]
@@ -80,9 +84,12 @@ def _undo(state: State) -> None:
         state.residual[2 * corridor] = state.saved[corridor]
 
 
-@njit(cache=True)
-def _search(graph: Graph, state: State, source: int, sink: int) -> int:
-    """Return the arc where searches from both ends meet, or -1 and leave the cut in `state`."""
+@_allocation_free
+def _search(graph: Graph, state: State, source: int, sink: int, least: int) -> int:
+    """Search from both ends, over arcs with `least` to spare.
+
+    Returns the arc where the searches meet, or -1 and leaves the cut in `state`.
+    """
     first, outgoing, head = graph.first, graph.outgoing, graph.head
     residual, seen, reached_by, queues = state.residual, state.seen, state.reached_by, state.queues
     state.counters[_SEARCH] += 2
@@ -96,39 +103,40 @@ def _search(graph: Graph, state: State, source: int, sink: int) -> int:
         done += 1
         for slot in range(first[bus], first[bus + 1]):
             neighbour, arc = head[outgoing[slot]], outgoing[slot] ^ side
-            if residual[arc] > 0 and seen[neighbour] != mark + side:
+            if residual[arc] >= least and seen[neighbour] != mark + side:
                 if seen[neighbour] >= mark:
                     return arc
                 seen[neighbour], reached_by[neighbour] = mark + side, arc
                 queues[side, queued] = neighbour
                 queued += 1
-        if done < queued and other_queued < queued:
+        if other_queued - other_done < queued - done:
             side = 1 - side
             done, queued, other_done, other_queued = other_done, other_queued, done, queued
     state.counters[_CUT_SIDE], state.counters[_CUT_BUSES] = side, queued
     return -1
 
 
-@njit(cache=True)
+@_allocation_free
 def _relieve(graph: Graph, state: State, overloaded: int) -> bool:
     """Take detours until the arc is within its capacity. False if they run out."""
     head, residual, reached_by = graph.head, state.residual, state.reached_by
     source, sink = head[overloaded ^ 1], head[overloaded]
+    least = -_WIDE * residual[overloaded]
     while residual[overloaded] < 0:
-        middle = -1 if graph.bridge[overloaded >> 1] else _search(graph, state, source, sink)
+        middle = -1 if graph.bridge[overloaded >> 1] else _search(graph, state, source, sink, least)
+        if middle < 0 and least > 1:
+            least = 1
+            continue
         if middle < 0:
             state.counters[_STUCK] = overloaded
             return False
-        amount = residual[middle]
+        # Moving more than the overload spares the next contracts that come this way a search.
+        amount = min(residual[middle], graph.capacity[overloaded] - residual[overloaded])
         for backwards, end in ((1, source), (0, sink)):
             bus = head[middle ^ backwards]
             while bus != end:
                 amount = min(amount, residual[reached_by[bus]])
                 bus = head[reached_by[bus] ^ backwards]
-        excess = -residual[overloaded]
-        if amount > excess:
-            # Sharing the detour's slack saves a search for the next contracts that come this way.
-            amount = excess + min((amount - excess) // 2, graph.capacity[overloaded])
         for backwards, end in ((1, source), (0, sink)):
             bus = head[middle ^ backwards]
             while bus != end:
@@ -139,7 +147,7 @@ def _relieve(graph: Graph, state: State, overloaded: int) -> bool:
     return True
 
 
-@njit(cache=True)
+@_allocation_free
 def _send(graph: Graph, state: State, seller: int, buyer: int, amount: int) -> bool:
     """Start a trial that sends power within one island. If it fails, the caller must undo it."""
     head, to_parent, depth = graph.head, graph.to_parent, graph.depth
@@ -166,10 +174,9 @@ def _send(graph: Graph, state: State, seller: int, buyer: int, amount: int) -> b
     return True
 
 
-@njit(cache=True)
-def route(graph: Graph, state: State, injection: Ints) -> bool:
-    """Load an empty state with net injections. False if the lines cannot carry them."""
-    surplus = injection.copy()
+@_allocation_free
+def route(graph: Graph, state: State, surplus: Ints) -> bool:
+    """Add the net injections in `surplus`, which is overwritten. False if they do not fit."""
     for bus in graph.roots_first[::-1]:
         arc = graph.to_parent[bus]
         if arc >= 0:
@@ -178,12 +185,12 @@ def route(graph: Graph, state: State, injection: Ints) -> bool:
         elif surplus[bus] != 0:
             return False
     for arc in range(len(graph.head)):  # noqa: SIM110
-        if not _relieve(graph, state, arc):
+        if state.residual[arc] < 0 and not _relieve(graph, state, arc):
             return False
     return True
 
 
-@njit(cache=True)
+@_allocation_free
 def admit(
     graph: Graph,
     state: State,

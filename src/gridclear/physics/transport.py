@@ -20,12 +20,12 @@ class Transport(Physics):
         self.graph = graph_of(self.corridors)
 
     def carries(self, injection_kw: Ints) -> bool:
-        return residual.route(self.graph, residual.empty_state(self.graph), injection_kw)
+        return residual.route(self.graph, residual.empty_state(self.graph), injection_kw.copy())
 
     def routing(self, injection_kw: Ints) -> Ints:
         """A flow per corridor that carries the injections, if they fit. For `check` to verify."""
         state = residual.empty_state(self.graph)
-        residual.route(self.graph, state, injection_kw)
+        residual.route(self.graph, state, injection_kw.copy())
         return (self.graph.capacity - state.residual)[::2]
 
     def ledger(self, contracts: Contracts, served_kw: Ints) -> Ledger:
@@ -37,8 +37,11 @@ class _TransportLedger(Ledger):
         super().__init__(physics.network, contracts, served_kw)
         self._graph, self._corridors = physics.graph, physics.corridors
         self._state = residual.empty_state(self._graph)
-        if not residual.route(self._graph, self._state, injections_kw(contracts, served_kw)):
-            raise ValueError("a ledger must start from a feasible set")
+        self._inject(injections_kw(contracts, served_kw))
+
+    def _inject(self, injection_kw: Ints) -> None:
+        if not residual.route(self._graph, self._state, injection_kw.copy()):
+            raise ValueError("a ledger must hold a feasible set")
 
     def admit(self, candidates: Ints) -> None:
         book = self.contracts
