@@ -1,4 +1,5 @@
 import subprocess
+import sys
 
 import highspy
 import numpy as np
@@ -173,3 +174,11 @@ def test_a_missing_solver_gets_one_line_before_any_work(solver, advice, monkeypa
         clear(*case("loop-flow"), "exact", solver=solver, progress=stages.append)
     assert "\n" not in str(refusal.value)
     assert (stages, *capfd.readouterr()) == ([], "", "")
+
+
+def test_pyomo_loads_without_scipys_statistics_which_still_work():
+    script = (
+        "import sys, scipy, gridclear.programs.pooled;"
+        "print('scipy.stats' in sys.modules, scipy.stats.norm.cdf(0))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script]).split() == [b"False", b"0.5"]

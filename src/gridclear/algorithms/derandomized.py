@@ -1,5 +1,6 @@
 """Rounding by pessimistic estimators (the paper's Appendix C): feasible with no retry."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -43,7 +44,7 @@ class Estimator:
     @property
     def overloads_unlikely(self) -> bool:
         """Whether every overload term is below 1."""
-        return bool(np.all(self._log_overload < 0))
+        return bool(self._log_overload.max(initial=-1) < 0)
 
     @property
     def log_margin(self) -> float:
@@ -53,7 +54,7 @@ class Estimator:
         log_safe = np.log(-np.expm1(self._log_overload)).sum()
         if self._log_small >= log_safe:
             return -np.inf
-        return float(log_safe + np.log(-np.expm1(self._log_small - log_safe)))
+        return float(log_safe) + math.log(-math.expm1(self._log_small - log_safe))
 
     def fix(self, contract: int, keep_if: Callable[[], bool]) -> bool:
         """Pick the contract if `keep_if` holds once it is picked; else refuse it."""
@@ -101,16 +102,20 @@ def decide(estimator: Estimator, candidates: Mask) -> Iterator[tuple[int, bool]]
     The estimator is concave in each contract's chance, so if picking raises it, refusing does not.
     Without a guarantee, pick each contract that keeps the overload terms below 1.
     """
-    guaranteed = estimator.log_margin > -np.inf
+    margin = estimator.log_margin
+    guaranteed = margin > -np.inf
 
     def keep() -> bool:
-        if guaranteed:
-            return estimator.log_margin >= before - _ROUNDING
-        return estimator.overloads_unlikely
+        nonlocal margin
+        if not guaranteed:
+            return estimator.overloads_unlikely
+        before, margin = margin, estimator.log_margin
+        return margin >= before - _ROUNDING
 
     for contract in np.flatnonzero(candidates).tolist():
-        before = estimator.log_margin
-        yield contract, estimator.fix(contract, keep)
+        if not (kept := estimator.fix(contract, keep)):
+            margin = estimator.log_margin
+        yield contract, kept
 
 
 def _loads(problem: Problem, flow_kw: Any, capacity_kw: Any, shares: Floats) -> tuple[Any, Mask]:

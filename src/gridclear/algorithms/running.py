@@ -4,6 +4,7 @@ import math
 import sys
 import traceback
 from dataclasses import dataclass, replace
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -85,6 +86,8 @@ def warm_up(instance: Instance, name: str, keywords: dict[str, Any]) -> None:
     if name not in registry.BUILT_IN:
         registry.load(name)
         name, keywords = "first-come", {}
+    if name == "guided":  # the toy is too easy to reach its search, which always runs on HiGHS
+        import_module("gridclear.programs.highs")
     buses, unknown = ("a", "b"), np.full(2, np.nan)
     pair = np.array([0, 1])
     network = Network(

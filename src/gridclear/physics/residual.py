@@ -184,7 +184,7 @@ def route(graph: Graph, state: State, surplus: Ints) -> bool:
             surplus[graph.head[arc]] += surplus[bus]
         elif surplus[bus] != 0:
             return False
-    for arc in range(len(graph.head)):  # noqa: SIM110
+    for arc in range(len(graph.head)):
         if state.residual[arc] < 0 and not _relieve(graph, state, arc):
             return False
     return True

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pyomo.core as pyo
 
 from gridclear.model.contracts import Contracts, injections_kw, sales_kw
 from gridclear.model.terms import Satisfaction
@@ -13,8 +12,9 @@ from gridclear.model.units import KW_PER_MW, Floats, Ints, sum_at, to_mw
 from gridclear.physics.base import Physics
 from gridclear.programs.choice import Solver
 from gridclear.programs.folding import Grid, folded, unfolded
+from gridclear.programs.modelling import linear, pyo, values
 from gridclear.programs.session import Outcome
-from gridclear.programs.solver import linear, open_session, values
+from gridclear.programs.solver import open_session
 
 
 @dataclass(frozen=True)
