@@ -100,8 +100,16 @@ def test_the_regression_of_lambda_clusters_its_errors_by_instance(tables):
     fit = ols("y ~ epsilon + C(place)", runs).fit(cov_type="cluster", cov_kwds=clusters, use_t=True)
     table = tables["lambda_regression"]
     assert list(table.term) == ["intercept", "epsilon", "scenario", "scenario", "scenario"]
-    expected = np.transpose([fit.params, fit.bse, fit.pvalues])[[0, 4, 1, 2, 3]]
-    np.testing.assert_allclose(table[["estimate", "std_error", "p"]], expected)
+    expected = np.transpose([fit.params, fit.bse, fit.pvalues, fit.conf_int()[0]])[[0, 4, 1, 2, 3]]
+    np.testing.assert_allclose(table[["estimate", "std_error", "p", "low"]], expected)
+    np.testing.assert_allclose(table.r_squared, fit.rsquared)
+
+
+def test_replicates_that_are_copies_give_a_fit_but_no_test(tmp_path):
+    runs = RUNS.assign(**{"lambda": 2 - RUNS.epsilon})
+    rows = list(lambda_regression(results_of(tmp_path, runs)))
+    assert [row["estimate"] for row in rows] == pytest.approx([2, -1, 0, 0, 0])
+    assert all("no variance" in row["note"] and "p" not in row for row in rows)
 
 
 def test_a_constant_lambda_gets_no_regression(tmp_path):

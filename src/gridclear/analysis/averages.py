@@ -24,8 +24,8 @@ def ranking(results: Results) -> pd.DataFrame:
     figures = ["quality", "quality_vs_exact", "optimal_share", "accepted", "served_mw"]
     table = groups[[*figures, "served_share"]].mean()
     table["mean_seconds"], table["runs"] = groups.cpu_seconds.mean(), groups.size()
-    started = results.at_epsilon(results.runs).groupby("algorithm", observed=False).size()
-    table["incomplete"] = started - table.runs
+    started = results.runs.algorithm[results.at_epsilon(results.runs)].value_counts()
+    table["incomplete"] = started.reindex(table.index) - table.runs
     table["low"], table["high"] = pooled_intervals(results.by_algorithm("quality"), results.study)
     table["whole"] = [serves_whole(variant) for variant in variants]
     table["epsilon"] = [results.design.epsilon if v.uses_epsilon else np.nan for v in variants]

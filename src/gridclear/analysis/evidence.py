@@ -201,12 +201,13 @@ def random_order_fast(results: Results) -> Finding:
 
 def lambda_near_two(results: Results) -> Finding:
     runs = results.complete
-    runs = runs[runs.algorithm == _in_study(results, "rounding")].dropna(subset="lambda")
+    own = runs.algorithm == _in_study(results, "rounding")
+    runs = runs.loc[own, ["scenario", "epsilon", "lambda"]].dropna()
     if runs.empty:
         raise NotTestedError(_NO_RESULT)
     median = runs["lambda"].median()
     detail = f"The median is {fixed(median, 2)}."
-    each = results.at_epsilon(runs).groupby("scenario", observed=True)["lambda"].median()
+    each = runs[results.at_epsilon(runs)].groupby("scenario", observed=True)["lambda"].median()
     if each.min() < each.max():
         detail += (
             f" At ε = {results.design.epsilon:g} it runs from {fixed(each.min(), 2)} in "

@@ -6,7 +6,6 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 from scipy import stats
-from statsmodels.stats.multitest import multipletests
 
 from gridclear.analysis.bootstrap import pooled_intervals
 from gridclear.analysis.catalog import MEASURES
@@ -66,9 +65,8 @@ def signed_rank(differences: np.ndarray) -> Row:
 def with_holm(tests: list[Row]) -> list[Row]:
     """The tests with `p_holm`, corrected over those that are defined."""
     p = np.array([test["p"] for test in tests])
-    defined = ~np.isnan(p)
-    if defined.any():
-        p[defined] = multipletests(p[defined], method="holm")[1]
+    rising = np.argsort(p)[: np.count_nonzero(~np.isnan(p))]  # NaN sorts last
+    p[rising] = np.maximum.accumulate(p[rising] * np.arange(len(rising), 0, -1)).clip(max=1)
     return [{**test, "p_holm": value} for test, value in zip(tests, p, strict=True)]
 
 

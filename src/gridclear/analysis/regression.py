@@ -1,19 +1,22 @@
 """The regression of λ on ε and scenario."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from statsmodels.regression.linear_model import OLS
+from scipy import sparse, stats
 
 from gridclear.analysis.columns import Row, not_defined
 from gridclear.analysis.results import INSTANCE, Results
 from gridclear.analysis.roles import searches_lambda
-from gridclear.analysis.variance import NO_RUNS, noise_floor
+from gridclear.analysis.variance import NO_RUNS, NO_VARIANCE, noise_floor
+
+_NEGLIGIBLE = 1e-7  # a standard error this far below the largest is floating-point error
 
 
 def lambda_regression(results: Results) -> Iterator[Row]:
-    runs = results.complete[[*INSTANCE, "algorithm", "epsilon", "lambda"]].dropna()
+    runs = results.complete[[*INSTANCE, "instance", "algorithm", "epsilon", "lambda"]].dropna()
     for variant in filter(searches_lambda, results.study.algorithms):
         own = runs[runs.algorithm == variant.name]
         for row in _fit(own, results.study.analysis.alpha):
@@ -28,36 +31,61 @@ def _fit(runs: pd.DataFrame, alpha: float) -> list[Row]:
     if np.ptp(found) == 0:
         return [{"term": "intercept", "estimate": found[0], "note": not_defined("λ never varies")}]
     codes, scenarios = pd.factorize(runs.scenario)
+    sloped = runs.groupby(codes).epsilon.nunique().max() > 1
     terms: list[Row] = [{"term": "intercept", "scenario": scenarios[0]}]
+    terms += [{"term": "epsilon"}] if sloped else []
     terms += [{"term": "scenario", "scenario": name} for name in scenarios[1:]]
-    columns = [np.ones(len(runs)), *(codes == code for code in range(1, len(scenarios)))]
-    unfitted = []
-    if runs.groupby(codes).epsilon.nunique().max() > 1:
-        terms.insert(1, {"term": "epsilon"})
-        columns.insert(1, runs.epsilon.to_numpy())
-    else:
-        unfitted = [{"term": "epsilon", "note": not_defined("epsilon has one level")}]
-
-    fit = OLS(found, np.column_stack(columns), hasconst=True).fit()
+    # Sparse, as a dense design grows with the square of the number of scenarios.
+    shared = np.column_stack([np.ones(len(runs)), runs.epsilon])[:, : 1 + sloped]
+    design = sparse.hstack([sparse.csr_array(shared), _indicators(codes)[:, 1:]], format="csr")
+    inverse = np.linalg.inv((design.T @ design).toarray())
+    estimates = inverse @ (design.T @ found)
+    residuals = found - design @ estimates
+    r_squared = 1 - residuals.var() / found.var()
     rows = [
-        {**term, "estimate": value, "r_squared": fit.rsquared, "note": ""}
-        for term, value in zip(terms, fit.params, strict=True)
+        {**term, "estimate": value, "r_squared": r_squared}
+        for term, value in zip(terms, estimates, strict=True)
     ]
+
     if runs.groupby(codes).replicate.nunique().min() < 2:
-        reason = "a scenario has one replicate"
+        tests = [{"note": not_defined("a scenario has one replicate")}] * len(rows)
     elif runs.groupby([codes, "epsilon"])["lambda"].var().sum() <= noise_floor(found):
-        reason = "there is no variance between replicates"
+        tests = [{"note": not_defined(NO_VARIANCE)}] * len(rows)
     else:
         # An instance is met once at each ε, so its errors are not independent.
-        instances = runs.groupby(INSTANCE, observed=True).ngroup().to_numpy()
-        robust = fit.get_robustcov_results("cluster", groups=instances, use_t=True)
-        errors = np.sqrt(np.diag(robust.cov_params()).clip(0))
-        with np.errstate(divide="ignore", invalid="ignore"):
-            tests = zip(rows, errors, robust.conf_int(alpha), robust.pvalues, strict=True)
-        for row, error, (low, high), p in tests:
-            if error > 1e-7 * errors.max():
-                row.update(std_error=error, low=low, high=high, p=p)
-            else:
-                row.update(note=not_defined("there is no variance between replicates"))
-        return rows + unfitted
-    return [{**row, "note": not_defined(reason)} for row in rows] + unfitted
+        instances = _indicators(pd.factorize(runs.instance)[0])
+        errors = _clustered_errors(design, inverse, residuals, instances)
+        errors[errors < _NEGLIGIBLE * errors.max()] = 0
+        df = instances.shape[1] - 1
+        tests = [_t_test(*pair, df, alpha) for pair in zip(estimates, errors, strict=True)]
+    unfitted = [] if sloped else [{"term": "epsilon", "note": not_defined("epsilon has one level")}]
+    return [row | test for row, test in zip(rows, tests, strict=True)] + unfitted
+
+
+def _indicators(codes: np.ndarray) -> Any:
+    return sparse.csr_array((np.ones(len(codes)), (np.arange(len(codes)), codes)))
+
+
+def _clustered_errors(
+    design: Any, inverse: np.ndarray, residuals: np.ndarray, clusters: Any
+) -> np.ndarray:
+    """The sandwich estimator, with the usual correction for small samples (CR1)."""
+    scores = clusters.T @ design.multiply(residuals[:, None])
+    (runs, terms), count = design.shape, clusters.shape[1]
+    correction = count / (count - 1) * (runs - 1) / (runs - terms)
+    variances = np.diag(inverse @ (scores.T @ scores).toarray() @ inverse)
+    return np.sqrt(correction * variances.clip(0))
+
+
+def _t_test(estimate: float, error: float, df: int, alpha: float) -> Row:
+    if not error:
+        return {"note": not_defined(NO_VARIANCE)}
+    reach = stats.t.isf(alpha / 2, df) * error
+    p = 2 * stats.t.sf(abs(estimate) / error, df)
+    return {
+        "std_error": error,
+        "low": estimate - reach,
+        "high": estimate + reach,
+        "p": p,
+        "note": "",
+    }

@@ -44,17 +44,24 @@ class Results:
 
     @cached_property
     def runs(self) -> pd.DataFrame:
-        """Every run, in the config's order whatever the file's."""
-        columns = [*_LABELS, "replicate", "epsilon", *_OF_INSTANCE, *_OF_RUN, "cpu_seconds"]
+        """Every run, in the config's order whatever the file's, with its row of `instances`."""
+        keys = [*INSTANCE, "algorithm", "epsilon"]
         with pq.ParquetFile(self.folder / "runs.parquet", read_dictionary=_LABELS) as file:
-            runs = file.read(columns).to_pandas()
-        runs["scenario"] = runs.scenario.cat.set_categories(self.scenarios)
-        runs["algorithm"] = runs.algorithm.cat.set_categories(self.algorithms)
+            runs = file.read(keys, use_threads=False).to_pandas()
+            runs["scenario"] = runs.scenario.cat.set_categories(self.scenarios)
+            runs["algorithm"] = runs.algorithm.cat.set_categories(self.algorithms)
+            runs = runs.sort_values(keys)
+            order, runs = runs.index.to_numpy(), runs.reset_index(drop=True)
+            # A column at a time, so that a large table is never held twice.
+            for name in ("status", "message", *_OF_INSTANCE, *_OF_RUN, "cpu_seconds"):
+                runs[name] = file.read([name], use_threads=False)[name].take(order).to_pandas()
+        runs["instance"] = runs.groupby(INSTANCE, observed=True).ngroup()
         runs["accepted_share"] = share(runs.accepted, runs.contracts)
         runs["served_share"] = share(runs.served_mw, runs.contracted_mw)
         # With nothing on offer, there is nothing to judge an algorithm by.
-        runs.loc[runs.contracts == 0, ["quality", "quality_vs_exact", "lambda"]] = np.nan
-        return runs.sort_values([*INSTANCE, "algorithm", "epsilon"], ignore_index=True)
+        for name in ("quality", "quality_vs_exact", "lambda"):
+            runs[name] = runs[name].mask(runs.contracts == 0)
+        return runs
 
     @cached_property
     def complete(self) -> pd.DataFrame:
@@ -65,15 +72,17 @@ class Results:
     @cached_property
     def compared(self) -> pd.DataFrame:
         """Complete runs at the analysis's ε: at most one for each instance and algorithm."""
-        return self.at_epsilon(self.complete)
+        runs = self.runs
+        return runs[runs.status.isin(COMPLETE) & self.at_epsilon(runs)]
 
     @cached_property
     def instances(self) -> pd.DataFrame:
         """Each instance's size and bounds, by scenario and replicate."""
         return self.runs.groupby(INSTANCE, observed=True)[_OF_INSTANCE].max().astype(float)
 
-    def at_epsilon(self, runs: pd.DataFrame) -> pd.DataFrame:
-        return runs[runs.epsilon.isna() | (runs.epsilon == self.design.epsilon)]
+    def at_epsilon(self, runs: pd.DataFrame) -> pd.Series:
+        """Which of the runs are at the analysis's ε, or have none."""
+        return runs.epsilon.isna() | (runs.epsilon == self.design.epsilon)
 
     def by_algorithm(self, measure: str, algorithms: Sequence[str] | None = None) -> pd.DataFrame:
         """A row per instance and a column per algorithm; null where a run is not complete."""
@@ -82,7 +91,8 @@ class Results:
 
     def by_epsilon(self, measure: str, algorithm: str) -> pd.DataFrame:
         """The same for one algorithm, with a column per ε."""
-        runs = self.complete[self.complete.algorithm == algorithm]
+        runs = self.complete
+        runs = runs.loc[runs.algorithm == algorithm, ["instance", "epsilon", measure]]
         return self._spread(runs, "epsilon", sorted(self.study.epsilons), measure)
 
     def _spread(
@@ -90,7 +100,7 @@ class Results:
     ) -> pd.DataFrame:
         index = self.instances.index
         values = np.full((len(index), len(levels)), np.nan)
-        rows = index.get_indexer(pd.MultiIndex.from_frame(runs[INSTANCE]))
+        rows = runs.instance.to_numpy()
         columns = pd.Index(levels).get_indexer(runs[key])
         kept = columns >= 0
         values[rows[kept], columns[kept]] = runs[measure].to_numpy(float)[kept]

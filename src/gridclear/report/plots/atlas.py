@@ -98,9 +98,10 @@ class Atlas:
             axes.plot(*self._points.T, "o", color="#555555", markersize=2.2, zorder=4, label="bus")
         if len(self._points) <= _NAMED:
             plate = {"boxstyle": "square,pad=0.1", "fc": "white", "lw": 0, "alpha": 0.8}
-            place = {"textcoords": "offset points", "ha": "center", "va": "top", "bbox": plate}
+            place: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "va": "top"}
             for name, point in zip(self._buses, self._points, strict=True):
-                axes.annotate(style.label(name, 12), point, (0, -6), size=8, zorder=4, **place)
+                text = style.label(name, 12)
+                axes.annotate(text, point, (0, -6), size=8, bbox=plate, zorder=4, **place)
 
     def _blocking(self, axes: Axes, lines: pd.DataFrame, sellers: pd.DataFrame) -> None:
         if not lines.empty:

@@ -1,5 +1,7 @@
 """What can be served, and what is: the two LPs, and contracts against MW."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -80,5 +82,9 @@ def _mark_epsilons(axes: Axes, points: pd.DataFrame) -> None:
         for point in ends[["accepted_share", "served_share"]].to_numpy():
             if all((np.abs(point - other) / span > (0.14, 0.06)).any() for other in marked):
                 marked.append(point)
-                place = {"ha": "center", "va": "center", "textcoords": "offset points"}
+                place: dict[str, Any] = {
+                    "ha": "center",
+                    "va": "center",
+                    "textcoords": "offset points",
+                }
                 axes.annotate(f"ε = {epsilon:g}", point, (0, 8 * side), size=8, **place)
