@@ -31,7 +31,7 @@ class Sample(NamedTuple):
 
 
 def or_tools(arcs: Arcs, buses: int) -> Carries:
-    from ortools.graph.python.max_flow import SimpleMaxFlow
+    from ortools.graph.python.max_flow import SimpleMaxFlow  # type: ignore[import-untyped]
 
     graph, source, sink, each = SimpleMaxFlow(), buses, buses + 1, np.arange(buses)
     graph.add_arcs_with_capacity(*np.array(list(arcs)).T, np.array(list(arcs.values())))

@@ -65,7 +65,7 @@ def _at_their_turns(
         return {}
     ledger = physics.ledger(contracts, np.zeros_like(contracts.size_kw))
     limits, resume = {}, 0
-    for turn in np.flatnonzero(np.isin(order, fitting)):
+    for turn in np.flatnonzero(np.isin(order, fitting)).tolist():
         since = order[resume:turn]
         ledger.replay(since[clearing.served_kw[since] > 0])
         limits[int(order[turn])] = ledger.room(order[turn : turn + 1])[1][0]

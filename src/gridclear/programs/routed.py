@@ -117,7 +117,7 @@ def solve_routed_lp(
 
 
 def _solution(master: _Master, arcs: Corridors, worth: Floats, rounds: int) -> RoutedSolution:
-    shares = np.zeros(len(worth))
+    shares: Any = np.zeros(len(worth))
     flow_kw = sparse.csr_array((len(worth), len(arcs.head)))
     if master.columns:
         weights = master.weights()
