@@ -10,7 +10,6 @@ is full and one is overfull, so that cut must carry more than its capacity under
 Numba's cache watches one file at a time, so all that the kernel calls stays in this one.
 """
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -56,12 +55,15 @@ class State(NamedTuple):
 def empty_state(graph: Graph) -> State:
     """The residual network with no flow."""
     buses, corridors = len(graph.root), len(graph.head) // 2
-    zeros = partial(np.zeros, dtype=np.int64)
+
+    def zeros(*shape: int) -> Ints:
+        return np.zeros(shape, np.int64)
+
     return State(
         residual=graph.capacity.copy(),
         seen=zeros(buses),
         reached_by=zeros(buses),
-        queues=zeros((2, buses)),
+        queues=zeros(2, buses),
         overloaded=zeros(buses),
         touched=zeros(corridors),
         touched_in=zeros(corridors),
