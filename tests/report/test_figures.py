@@ -56,6 +56,7 @@ def test_many_scenarios_are_drawn_as_one(tmp_path):
     study = paper_study(replicates=2, scenarios=[{"name": f"s{n}"} for n in range(9)])
     ((_, figure),) = draw(["quality"], write_summaries(tmp_path, study), study)
     assert "all scenarios" in words(figure) and "s0" not in words(figure)
+    assert len(figure.axes[0].lines[0].get_xdata()) == 9 * 4  # a tick for each cell
     assert "over all scenarios" in catalog.charts(study)["quality"]
 
 

@@ -90,7 +90,7 @@ def test_the_papers_means_stand_beside_ours_with_the_caveat(page):
 
 def test_the_anova_is_read_out_with_a_warning_of_uneven_spread(page):
     text = page.by_id("anova").text
-    assert "On quality, the scenario and the algorithm have a significant effect." in text
+    assert "The scenario and the algorithm have a significant effect on quality." in text
     assert "but the CPU time of rounding varies" in text
 
 
@@ -139,6 +139,20 @@ def test_whatever_was_set_aside_comes_before_the_findings(tmp_path):
     assert "C1Q is skipped" in page.by_id("skipped").text
     # Its mean is the highest, but only over the instances that it finished.
     assert headlines(page)[0].startswith("smallest-first serves the most contracts, of the")
+
+
+def test_many_scenarios_fold_long_tables_and_hide_no_cause_of_failure(tmp_path):
+    scenarios = [{"name": f"s{number}"} for number in range(25)]
+    study = paper_study(replicates=2, scenarios=scenarios, algorithms=["first-come", "exact"])
+    runs = make_runs(study)
+    runs = fail(runs, (runs.algorithm == "exact") & (runs.replicate == 1), "time-limit", "Slow.")
+    page = page_of(tmp_path, study, fail(runs, runs.index == len(runs) - 2))
+    assert rows(page.by_id("incomplete"))[1:] == [
+        "25 scenarios exact time-limit 25 Slow.",
+        "s24 first-come failed 1 The solver stopped.",
+    ]
+    (folded,) = page.by_id("study").all("details")
+    assert len(rows(folded)) == 26
 
 
 def test_the_snakefile_and_the_page_import_nothing_heavy():

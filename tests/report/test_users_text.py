@@ -79,9 +79,17 @@ def test_in_latex(text, latex):
     assert f"\n{latex} \\\\\n" in to_latex("means", pd.DataFrame({"algorithm": [text]}))
 
 
-def test_a_latex_table_has_its_caption_and_no_empty_column():
-    frame = pd.DataFrame({"source": ["a", "b"], "sum_sq": [21152.4, 8e-9], "note": ["", None]})
-    lines = to_latex("blocked_anova", frame).splitlines()
-    assert r"\begin{longtable}{lr}" in lines
+def test_a_latex_table_has_a_panel_for_each_measure_and_no_empty_column():
+    frame = pd.DataFrame(
+        {"measure": ["quality", "cpu_seconds"], "sum_sq": [21152.4, 8e-9], "p": [1e-30, 0.25]}
+    )
+    lines = to_latex("blocked_anova", frame.assign(note=["", None])).splitlines()
+    assert r"\begin{longtable}{rr}" in lines and r"SS & $p$ \\" in lines
     assert any(line.startswith(r"\caption{ANOVA") and "tab:blocked-anova" in line for line in lines)
-    assert lines[-5:-3] == [r"a & $21152$ \\", r"b & $8\times10^{-9}$ \\"]
+    assert lines[-8:-3] == [
+        r"\multicolumn{2}{l}{\emph{Quality}} \\*",
+        r"$21152$ & $<0.001$ \\",
+        r"\addlinespace",
+        r"\multicolumn{2}{l}{\emph{CPU time (s)}} \\*",
+        r"$8.0{\cdot}10^{-9}$ & $0.250$ \\",
+    ]

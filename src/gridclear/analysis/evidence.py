@@ -193,7 +193,7 @@ def random_order_fast(results: Results) -> Finding:
         f"{duration(mean[fastest])} of {named(fastest)}."
     )
     quality = results.by_algorithm("quality", [name, *others]).mean()
-    better = quality[(quality > quality[name]) & (mean <= NEARLY_FASTEST * mean[fastest])]
+    better = quality[(quality > quality[name]) & (mean <= NEARLY_FASTEST * mean.min())]
     if len(better):
         detail += f" But {named(better.idxmax())} passes this test too, at a higher quality."
     return Finding(ratio, ratio <= NEARLY_FASTEST, detail)

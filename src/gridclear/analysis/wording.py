@@ -6,10 +6,6 @@ from collections.abc import Iterable
 MISSING = "–"
 
 
-def absent(value: float | None) -> bool:
-    return value is None or math.isnan(value)
-
-
 def fixed(value: float | None, decimals: int = 1, sign: str = "") -> str:
     if value is None or math.isnan(value):
         return MISSING
@@ -18,6 +14,14 @@ def fixed(value: float | None, decimals: int = 1, sign: str = "") -> str:
 
 def percent(value: float | None, decimals: int = 1) -> str:
     return MISSING if value is None or math.isnan(value) else fixed(100 * value, decimals) + "%"
+
+
+def percent_range(low: float | None, high: float | None) -> str:
+    """With enough decimals to tell the ends apart."""
+    if low is None or high is None:
+        return MISSING
+    decimals = next((n for n in (1, 2, 3) if percent(low, n) != percent(high, n)), 1)
+    return f"{percent(low, decimals)} to {percent(high, decimals)}"
 
 
 def significant(value: float | None, digits: int = 3) -> str:

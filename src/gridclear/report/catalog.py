@@ -7,11 +7,13 @@ from gridclear.study.design import design
 
 MAP_PREFIX = "map-"
 MOST_SCENARIOS = 8  # beyond this many, colours cannot tell them apart
+MOST_INSTANCES = 1000  # beyond this many, a scatter plot shows a sample
 
 
 def charts(study: Study) -> dict[str, str]:
     """The caption of each chart that has something to show under this config."""
     compared, algorithms = len(design(study).algorithms), study.algorithms
+    instances = study.replicates * len(study.scenarios)
     rounds = any(variant.uses_epsilon for variant in algorithms)
     whole = any(map(serves_whole, algorithms))
     sweeps = rounds and len(study.epsilons) > 1
@@ -19,9 +21,11 @@ def charts(study: Study) -> dict[str, str]:
     pooled = len(study.scenarios) > MOST_SCENARIOS
     where = "over all scenarios" if pooled else "in each scenario"
     bars = f" Bars are {level} bootstrap intervals." if study.replicates > 1 and not pooled else ""
+    ticks = " Grey ticks are the scenarios' own means." if pooled else ""
+    sampled = " The points are an even sample." if instances > MOST_INSTANCES else ""
     offered = {
-        "quality": (True, f"Mean quality of each algorithm {where}.{bars}"),
-        "time": (True, f"Mean CPU time for one instance {where}, on a log scale.{bars}"),
+        "quality": (True, f"Mean quality of each algorithm {where}.{bars}{ticks}"),
+        "time": (True, f"Mean CPU time for one instance {where}, on a log scale.{bars}{ticks}"),
         "interaction": (
             compared > 1 and len(study.scenarios) > 1,
             "The ANOVA's means. Lines that are not parallel show an interaction.",
@@ -34,10 +38,10 @@ def charts(study: Study) -> dict[str, str]:
         "residuals": (
             compared > 1 and study.replicates > 1,
             "Residuals of the blocked ANOVA. Its F tests assume an even spread on the left, and "
-            "points near the line on the right.",
+            "points near the line on the right." + sampled,
         ),
         "profiles": (
-            len(algorithms) > 1,
+            len(algorithms) > 1 and instances > 1,
             "Performance profiles: the share of instances on which an algorithm is within a given "
             "factor of the best one. Higher and further left is better."
             + (" The best quality is that of whole contracts." if rounds and whole else ""),
@@ -51,9 +55,8 @@ def charts(study: Study) -> dict[str, str]:
             f"Mean λ at each ε {where} (points), and the regression (lines).",
         ),
         "bounds": (
-            study.replicates * len(study.scenarios) > 1,
-            "A point for each instance. On the diagonal, the value on the left equals the "
-            "pooled LP.",
+            instances > 1,
+            "A point for each instance. On the diagonal, the two values are equal." + sampled,
         ),
         "tradeoff": (
             len(algorithms) > 1 or sweeps,
@@ -62,7 +65,7 @@ def charts(study: Study) -> dict[str, str]:
         ),
         "overloads": (
             study.physics == "transport",
-            f"Mean number of lines that a clearing would overload under DC flow, {where}.",
+            f"Mean number of lines that a clearing would overload under DC flow, {where}." + ticks,
         ),
     }
     return {stem: caption for stem, (applies, caption) in offered.items() if applies}

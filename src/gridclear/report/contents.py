@@ -5,6 +5,7 @@ from collections.abc import Callable
 from gridclear.analysis.roles import paper_algorithms
 from gridclear.analysis.wording import (
     MISSING,
+    counted,
     duration,
     fixed,
     named,
@@ -17,6 +18,7 @@ from gridclear.report.reading import Row, Summaries
 from gridclear.report.sheets import (
     ALGORITHM,
     EPSILON,
+    QUALITY,
     SCENARIO,
     UNITS,
     Column,
@@ -24,7 +26,6 @@ from gridclear.report.sheets import (
     Sheets,
     count,
     figure,
-    interval,
     sheet,
     text,
 )
@@ -53,11 +54,26 @@ def _set_aside(data: Summaries) -> Sheets:
     sheets = {}
     for name, finished in (("incomplete", False), ("unbounded", True)):
         rows = data.rows("incomplete", finished=finished)
+        rows = rows if len(rows) <= _MOST_GROUPS else _by_cause(rows)
         caption = "These runs, grouped by cause."
         if len(rows) > _MOST_GROUPS:
-            caption += f" The CSV file has all {len(rows):,} groups."
+            caption += f" The CSV file also has the {len(rows) - _MOST_GROUPS:,} rarest groups."
         sheets[name] = sheet("incomplete", caption, rows[:_MOST_GROUPS], columns)
     return sheets
+
+
+def _by_cause(rows: list[Row]) -> list[Row]:
+    """The groups merged over scenarios and ε, from the largest down."""
+    causes: dict[tuple[str, ...], list[Row]] = {}
+    for row in rows:
+        causes.setdefault((row["algorithm"], row["status"], row["message"]), []).append(row)
+    merged = []
+    for group in causes.values():
+        row = group[0] | {"epsilon": None, "first_replicate": None}
+        if (scenarios := len({each["scenario"] for each in group})) > 1:
+            row["scenario"] = counted(scenarios, "scenario")
+        merged.append(row | {"runs": sum(each["runs"] for each in group)})
+    return sorted(merged, key=lambda row: -row["runs"])
 
 
 def _overview(data: Summaries) -> Sheets:
@@ -73,7 +89,7 @@ def _overview(data: Summaries) -> Sheets:
                 Column(
                     "Algorithm", lambda r: f"{r['algorithm']}\n{about[r['algorithm']]}", "about"
                 ),
-                *(EPSILON, figure("Quality", "quality", percent), interval(percent)),
+                *(EPSILON, *QUALITY),
                 figure("Share of optimum", "quality_vs_exact", percent, 2),
                 figure("Contracts served", "accepted", fixed),
                 count("MW delivered", "served_mw"),
@@ -196,7 +212,7 @@ def _limits(data: Summaries, scenario: str) -> Sheets:
     blocked = [
         figure("Contracts blocked", "blocked_contracts", fixed, 2),
         figure("MW blocked", "blocked_mw", fixed),
-        figure("Share of runs", "run_share", percent, 0),
+        figure("Share of runs", "run_share", percent),
     ]
     line = [text("Line", "element"), text("From", "from_bus"), text("To", "to_bus")]
     return {

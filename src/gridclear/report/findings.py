@@ -15,6 +15,7 @@ from gridclear.analysis.wording import (
     named,
     p_clause,
     percent,
+    percent_range,
     significant,
 )
 from gridclear.report import describe
@@ -81,7 +82,7 @@ def _contenders(data: Summaries) -> list[Row]:
 def _record(row: Row) -> str:
     interval = ""
     if row["low"] is not None and row["low"] < row["high"]:
-        interval = f" (interval {percent(row['low'])} to {percent(row['high'])})"
+        interval = f" (interval {percent_range(row['low'], row['high'])})"
     finished = f" on the {counted(row['runs'], 'instance')} that it finished"
     return (
         f"Its quality is {percent(row['quality'])}{interval}{finished if row['incomplete'] else ''}"
@@ -121,7 +122,7 @@ def _best(data: Summaries) -> Iterator[Finding]:
             headline += ", of the algorithms that serve whole contracts and finished every run"
         headline, detail = headline + ".", detail + _lead(data, best, rest[0])
     else:
-        headline = f"{named(name)} serves {percent(best['served_share'])} of the MW on offer."
+        headline = f"{named(name)} delivers {percent(best['served_share'])} of the MW on offer."
     yield Finding(headline, detail, "quality")
 
 
@@ -223,7 +224,8 @@ def _paper(data: Summaries) -> Iterator[Finding]:
         numbers = listed(row["number"] for row in untested)
         detail += f" This study does not test number{'s' * (len(untested) > 1)} {numbers}."
     verb = "holds" if len(held) == 1 else "hold"
-    headline = f"{len(held)} of the paper's {len(judged)} conclusions {verb} here."
+    headline = f"{len(held)} of the paper's {len(judged)} conclusions {verb} here"
+    headline += f", out of {len(held) + len(failed)} tested." if untested else "."
     yield Finding(headline, detail.strip(), "claims")
 
 

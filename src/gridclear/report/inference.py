@@ -1,6 +1,6 @@
 """The page's tables of tests: the ANOVAs, contrasts and pairs, and those of ε and λ."""
 
-from gridclear.analysis.wording import fixed, p_value, percent, significant
+from gridclear.analysis.wording import fixed, p_value, significant
 from gridclear.report.reading import Row, Summaries
 from gridclear.report.sheets import (
     ALGORITHM,
@@ -8,6 +8,7 @@ from gridclear.report.sheets import (
     EPSILON,
     F_TEST,
     NOTE,
+    QUALITY,
     SCENARIO,
     UNITS,
     Column,
@@ -91,8 +92,8 @@ def of_rounding(data: Summaries) -> Sheets:
             "Means at each ε.",
             data.rows("epsilon_means", having="quality"),
             [
-                *(ALGORITHM, SCENARIO, EPSILON, figure("Quality", "quality", percent)),
-                *(interval(percent), *DELIVERED, figure("λ", "lambda", fixed, 2)),
+                *(ALGORITHM, SCENARIO, EPSILON, *QUALITY, *DELIVERED),
+                figure("λ", "lambda", fixed, 2),
             ],
         ),
         "lambda": sheet(

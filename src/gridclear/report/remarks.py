@@ -22,7 +22,8 @@ def effects(data: Summaries, measure: str) -> str:
     if found == [_SOURCES["scenario:algorithm"]]:
         found = ["only the interaction"]
     verb = "have" if len(found) > 1 else "has"
-    return f"On {UNITS[measure][0]}, {listed(found) or 'nothing'} {verb} a significant effect."
+    subject = (listed(found) or "nothing").capitalize()
+    return f"{subject} {verb} a significant effect on {UNITS[measure][0]}."
 
 
 def uneven_spread(data: Summaries) -> str:
@@ -44,5 +45,5 @@ def uneven_spread(data: Summaries) -> str:
         return ""
     return (
         f"These tests assume one spread for all algorithms, but {', and '.join(clauses)}. So they "
-        "can miss a real difference between steady algorithms. The paired tests do not assume it."
+        "can miss a real difference between steady algorithms. The Wilcoxon tests do not assume it."
     )

@@ -4,7 +4,15 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from gridclear.analysis.wording import MISSING, duration, fixed, p_value, percent, significant
+from gridclear.analysis.wording import (
+    MISSING,
+    duration,
+    fixed,
+    p_value,
+    percent,
+    percent_range,
+    significant,
+)
 from gridclear.report.reading import Row
 
 
@@ -66,6 +74,10 @@ def plain(value: float | None) -> str:
 
 SCENARIO, ALGORITHM = text("Scenario", "scenario"), text("Algorithm", "algorithm")
 EPSILON, NOTE = figure("ε", "epsilon", plain), text("Note", "note", "prose")
+QUALITY = [
+    figure("Quality", "quality", percent),
+    Column("Interval", lambda row: percent_range(row["low"], row["high"])),
+]
 P = figure("p", "p", p_value)
 F_TEST = [
     Column("Source", lambda row: row["source"].replace(":", " × ").replace("epsilon", "ε"), "name"),

@@ -6,10 +6,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gridclear.analysis.results import Results
+from gridclear.report.catalog import MOST_SCENARIOS
 from gridclear.report.plots import style
 
 QUALITY = "Quality (% of the LP bound)"
 TIME = "CPU time (ms)"
+_MOST_NAMES = 40  # that fit along an axis
 _SCALE = {"quality": 100, "cpu_seconds": 1000}
 
 
@@ -63,17 +65,24 @@ def interaction(results: Results) -> Figure:
     tables[1] = tables[1].query("mean > 0")
     if any(cells.empty for cells in tables):
         return style.notice()
-    figure, panels = style.canvas(3.0, columns=2)
+    if len(scenarios) <= MOST_SCENARIOS:
+        (figure, panels), slant = style.canvas(3.0, columns=2), 25
+    else:
+        (figure, panels), slant = style.canvas(5.0, rows=2, sharex=True), 60
     looks = {name: style.algorithm_look(results, name) for name in names}
     panels[1].set_yscale("log")
-    step = -(-len(scenarios) // 12)
+    step = -(-len(scenarios) // _MOST_NAMES)
+    ticks = [style.label(name, 24) for name in scenarios[::step]]
     for axes, cells, title in zip(panels, tables, (QUALITY, TIME), strict=True):
         grid = cells.pivot(index="scenario", columns="algorithm", values="mean").reindex(scenarios)
         for name, column in grid.items():
             axes.plot(column.to_numpy(), **looks[name])
-        ticks = [style.label(name, 24) for name in scenarios[::step]]
         axes.set_xticks(
-            range(0, len(scenarios), step), ticks, rotation=25, ha="right", rotation_mode="anchor"
+            range(0, len(scenarios), step),
+            ticks,
+            rotation=slant,
+            ha="right",
+            rotation_mode="anchor",
         )
         axes.set_ylabel(title)
     style.log_ticks(panels[1].yaxis, panels[1].get_ylim())
@@ -110,10 +119,11 @@ def _rows(results: Results, order: list[str], panels: int = 1) -> tuple[Figure, 
 
 
 def _dots(axes: Axes, results: Results, cells: pd.DataFrame, order: list[str]) -> None:
-    cells, looks = (
-        style.pooled_if_many(results, cells, ["algorithm"]),
-        style.scenario_looks(results),
-    )
+    if len(results.scenarios) > MOST_SCENARIOS:
+        rows = pd.Index(order).get_indexer(cells.algorithm)
+        axes.plot(cells["mean"].to_numpy(), rows, "|", color=style.GREY, mew=0.5, markersize=7)
+    cells = style.pooled_if_many(results, cells, ["algorithm"])
+    looks = style.scenario_looks(results)
     for position, (scenario, look) in enumerate(looks.items()):
         own = cells[cells.scenario == scenario]
         y = pd.Index(order).get_indexer(own.algorithm) + 0.8 * ((position + 0.5) / len(looks) - 0.5)

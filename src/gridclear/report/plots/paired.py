@@ -9,9 +9,8 @@ from matplotlib.figure import Figure
 from gridclear.analysis.profiles import ratios
 from gridclear.analysis.results import Results, block_residuals, complete_blocks
 from gridclear.analysis.wording import fixed
+from gridclear.report.catalog import MOST_INSTANCES
 from gridclear.report.plots import style
-
-_MOST_POINTS = 2000
 
 
 def pairs(results: Results) -> Figure:
@@ -65,7 +64,7 @@ def residuals(results: Results) -> Figure:
         panels.reshape(2, 2), tables.items(), strict=True
     ):
         left = block_residuals(blocks).round(9)
-        step = -(-blocks.size // _MOST_POINTS)
+        step = -(-len(blocks) // MOST_INSTANCES)
         for name in blocks:
             fitted = (blocks[name] - left[name]).to_numpy()
             look = {**looks[name], "markersize": 2.5, "alpha": 0.7}
@@ -74,7 +73,7 @@ def residuals(results: Results) -> Figure:
         scatter.set(xlabel="Fitted value", ylabel="Residual", title=title)
 
         ordered = np.sort(left.to_numpy().ravel())
-        ranks = np.linspace(0, len(ordered) - 1, min(len(ordered), _MOST_POINTS)).astype(int)
+        ranks = np.linspace(0, len(ordered) - 1, len(ordered) // step).astype(int)
         scores = np.array([NormalDist().inv_cdf((rank + 0.5) / len(ordered)) for rank in ranks])
         normal.plot(scores, ordered[ranks], "o", color=style.INK, markersize=2)
         ends = scores[[0, -1]]

@@ -9,17 +9,17 @@ from matplotlib.figure import Figure
 
 from gridclear.analysis.results import Results
 from gridclear.analysis.roles import serves_whole
+from gridclear.report.catalog import MOST_INSTANCES
 from gridclear.report.plots import style
 
 _UNITS = {"contracts": "contracts", "volume": "MW", "revenue": "revenue"}
-_MOST_POINTS = 3000
 
 
 def bounds(results: Results) -> Figure:
     each = results.instances.query("contracts > 0").dropna(subset="pooled_lp").reset_index()
     if each.empty:
         return style.notice()
-    each = each.iloc[:: -(-len(each) // _MOST_POINTS)]
+    each = each.iloc[:: -(-len(each) // MOST_INSTANCES)]
     unit = _UNITS[results.study.objective]
     others = {"routed_lp": f"Routed LP ({unit})", "optimum": f"Proven optimum ({unit})"}
     others = {key: title for key, title in others.items() if each[key].notna().any()}
