@@ -77,7 +77,7 @@ def test_findings_follow_the_tables(tmp_path):
     assert found[2].startswith("again is the best of the simple orders")
     assert found[3] == "Retrying refused contracts adds 6.0 points of quality."
     assert found[5:8] == [
-        "3 of the paper's 8 conclusions hold here.",
+        "3 of the paper's 8 conclusions hold here, out of 7 tested.",
         "The most contracts is not the most power.",
         "The sets that exact accepts also fit under DC flow.",
     ]
