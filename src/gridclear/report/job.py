@@ -13,6 +13,7 @@ from gridclear.study.plan import PAGE
 def write_copies(job: Job) -> None:
     """A CSV and a LaTeX copy of each input."""
     import pandas as pd
+
     from gridclear.report.export import to_csv, to_latex
 
     for path in job.inputs:
