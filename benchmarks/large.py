@@ -9,34 +9,37 @@ from benchmarks.tables import Row, megabytes, seconds
 
 
 def physics() -> Iterator[Row]:
-    """Smallest-first under DC and N-1 physics."""
-    for case, name in ((TEXAS, "dc"), (WESTERN, "dc"), (TEXAS, "dc-n-1")):
-        yield _row("DC and N-1 physics", case, "physics", name)[0]
+    """Smallest-first and `guided` under DC and N-1 physics."""
+    table = "DC and N-1 physics"
+    yield from _compared(table, TEXAS, "dc", "smallest-first", "guided")
+    yield from _compared(table, TEXAS, "dc-n-1", "smallest-first")
+    yield from _compared(table, WESTERN, "dc", "smallest-first")
 
 
 def optimum() -> Iterator[Row]:
-    """`guided` beside smallest-first and `exact`."""
+    """`guided` between smallest-first and `exact`, under transport physics."""
     for case in (TEXAS, WESTERN):
-        rows, counts = zip(
-            *(
-                _row("Toward the optimum", case, "algorithm", name)
-                for name in ("smallest-first", "guided", "exact")
-            ),
-            strict=True,
-        )
-        require(list(counts) == sorted(counts), f"the counts {counts} should never fall")
-        yield from rows
+        algorithms = ("smallest-first", "guided", "exact")
+        yield from _compared("Toward the optimum", case, "transport", *algorithms)
 
 
-def _row(table: str, case: str, option: str, value: str) -> tuple[Row, int]:
+def _compared(table: str, case: str, physics: str, *algorithms: str) -> Iterator[Row]:
+    """Each algorithm must serve at least as many contracts as the one before it."""
     network, contracts = market(case)
-    figures, _, cost = ours.clear_command(network, contracts, f"--{option}", value)
-    cells = {
-        "buses": f"{len(network.buses):,}",
-        option: f"`{value}`",
-        "accepted": f"{figures['accepted']:,} of {len(contracts):,}",
-        "algorithm alone": seconds(figures["cpu_seconds"]),
-        "whole command": seconds(cost.cpu_seconds),
-        "memory": megabytes(cost.peak_mb),
-    }
-    return Row(table, cells), figures["accepted"]
+    ours.clear_command(*market(), "--physics", physics, "--bound")  # to compile and cache
+    least = 0
+    for algorithm in algorithms:
+        options = ("--physics", physics, "--algorithm", algorithm)
+        figures, _, cost = ours.clear_command(network, contracts, *options)
+        require(figures["accepted"] >= least, f"{algorithm} serves fewer than {least}")
+        least = figures["accepted"]
+        cells = {
+            "buses": f"{len(network.buses):,}",
+            "physics": f"`{physics}`",
+            "algorithm": f"`{algorithm}`",
+            "accepted": f"{figures['accepted']:,} of {len(contracts):,}",
+            "algorithm alone": seconds(figures["cpu_seconds"]),
+            "whole command": seconds(cost.cpu_seconds),
+            "memory": megabytes(cost.peak_mb),
+        }
+        yield Row(table, cells)

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gridclear.algorithms import guided
+from gridclear.programs.diving import dive
 from gridclear.programs.optimum import Optimum
 from tests.references import Reference
 from tests.strategies import (
@@ -68,3 +69,22 @@ def test_a_time_limit_in_the_search_shows_in_the_status(monkeypatch):
     clearing = run(instance_of(case("colorado-tight")), "guided").clearing
     assert clearing.status == "time-limit"
     assert np.count_nonzero(clearing.served_kw) >= 133
+
+
+@given(markets(), st.sampled_from(PHYSICS), st.sampled_from(OBJECTIVES), st.sampled_from(SOLVERS))
+def test_a_dive_ends_in_a_feasible_set_with_the_pooled_bound(market, physics, objective, solver):
+    instance, reference = (
+        instance_of(market, physics, objective, solver),
+        Reference(market, physics),
+    )
+    served_kw, bound = dive(instance.physics, market[1], instance.worth, instance.solver)
+    assert reference.fits(served_kw)
+    assert bound == pytest.approx(reference.best_shares_value(instance.worth), abs=1e-4)
+
+
+def test_on_a_large_dc_grid_a_dive_finds_contracts_that_fit_only_together(monkeypatch):
+    monkeypatch.delattr(guided, "search")
+    network = grid([(bus, bus + 1, 10) for bus in range(500)])
+    contracts = book(network, [(0, 500, 40), (500, 0, 35), (0, 500, 900)])
+    result = run(instance_of((network, contracts), "dc"), "guided")
+    assert result.clearing.served_kw.tolist() == [40_000, 35_000, 0]

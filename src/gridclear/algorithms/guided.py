@@ -10,10 +10,13 @@ from gridclear.model.clearing import Clearing
 from gridclear.model.contracts import Contracts
 from gridclear.model.errors import TimeLimitError
 from gridclear.model.units import Floats, Ints
+from gridclear.programs.diving import dive
 from gridclear.programs.optimum import search
 from gridclear.programs.pooled import PooledProgram
 
 _TOLERANCE = 1e-6
+# DC grids do not fold, and on larger ones even the root of a small search takes too long.
+_MOST_DC_BUSES_TO_SEARCH = 500
 
 
 class _Incumbent:
@@ -27,6 +30,12 @@ class _Incumbent:
     @property
     def is_optimal(self) -> bool:
         return self.value >= self.bound - _TOLERANCE
+
+    def bound_by(self, lp_value: float) -> None:
+        worth = self._instance.worth
+        if np.all(worth == worth.round()):
+            lp_value = float(math.floor(lp_value + _TOLERANCE))
+        self.bound = min(self.bound, lp_value)
 
     def extend(self, served_kw: Ints, order: Ints) -> None:
         """Add all that fits to a feasible set, and keep it if it is the best."""
@@ -60,10 +69,15 @@ def _improve(instance: Instance, best: _Incumbent, nodes: int) -> bool:
     if best.is_optimal:
         return True
 
+    physics = instance.physics
+    if physics.name != "transport" and len(physics.network.buses) > _MOST_DC_BUSES_TO_SEARCH:
+        served_kw, bound = dive(physics, instance.contracts, worth, instance.solver)
+        best.bound_by(bound)
+        best.extend(served_kw, by_merit)
+        return True
+
     pooled = instance.pooled_lp()
-    whole_worths = np.all(worth == worth.round())
-    bound = float(math.floor(pooled.value + _TOLERANCE)) if whole_worths else pooled.value
-    best.bound = min(best.bound, bound)
+    best.bound_by(pooled.value)
     if best.is_optimal:
         return True
     best.extend(0 * size_kw, by_merit[np.argsort(-pooled.shares[by_merit].round(6), kind="stable")])
@@ -74,7 +88,7 @@ def _improve(instance: Instance, best: _Incumbent, nodes: int) -> bool:
     fixed_kw = best.served_kw.copy()
     fixed_kw[free] = 0
     program = PooledProgram(
-        instance.physics, instance.contracts, worth, instance.solver, "whole", free, fixed_kw, nodes
+        physics, instance.contracts, worth, instance.solver, "whole", free, fixed_kw, nodes
     )
     found = search(program, "whole")
     if found.served_kw is not None:

@@ -1,0 +1,46 @@
+"""Whole contracts from the pooled LP alone, where a search would take too long."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gridclear.model.contracts import Contracts
+from gridclear.model.units import Floats, Ints
+from gridclear.physics.base import Physics
+from gridclear.programs.choice import Solver
+from gridclear.programs.pooled import PooledProgram
+
+_TOLERANCE = 1e-7
+
+
+class Dive(NamedTuple):
+    """A feasible set, and the value of the LP before anything was refused."""
+
+    served_kw: Ints
+    bound: float
+
+
+def dive(physics: Physics, contracts: Contracts, worth: Floats, solver: Solver) -> Dive:
+    """Refuse each contract that the LP serves in part, and solve again until there is none.
+
+    Serving nothing stays feasible, so this always ends in a set. Unlike a greedy pass, it finds
+    the contracts that fit only together.
+    """
+    program = PooledProgram(physics, contracts, worth, solver)
+
+    def solved_shares() -> Floats:
+        program.session.require_optimum(program.solve(), "the pooled LP")
+        return program.units()
+
+    shares = solved_shares()
+    bound = float(worth @ shares)
+    while True:
+        chosen = shares > _TOLERANCE
+        refused = np.flatnonzero(chosen & (shares < 1 - _TOLERANCE)).tolist()
+        if not refused:
+            if physics.fits(contracts, contracts.size_kw * chosen):
+                return Dive(contracts.size_kw * chosen, bound)
+            refused = [np.flatnonzero(chosen)[shares[chosen].argmin()]]  # it fitted by tolerance
+        for contract in refused:
+            program.amounts[contract].setub(0)
+        shares = solved_shares()
