@@ -18,6 +18,11 @@ def test_a_config_reads_the_same_however_it_was_saved(configured, encoding, newl
     assert (study.name, study.seed) == ("Montréal", 7)
 
 
+def test_names_may_be_in_any_script_and_either_unicode_form(configured):
+    study = configured("scenarios: [{name: Montre\u0301al}, {name: दिल्ली}]").study
+    assert [scenario.name for scenario in study.scenarios] == ["Montr\u00e9al", "दिल्ली"]
+
+
 def test_yaml_traps_are_not_misread(configured):
     study = configured(
         "name: 2026-01-31\nepsilons: [1e-3]\nscenarios: [{name: 010, outages: [7, 1:30, 007]}]"

@@ -81,6 +81,8 @@ def test_an_edited_file_reruns_what_depends_on_it(study, file, addition, expecte
 
 def test_old_parts_are_never_taken_for_new_when_snakemake_has_lost_its_records(study):
     shutil.rmtree(study.path / ".snakemake")
+    assert "out of date" not in study.snakemake("--dry-run")
     study.configure(seed=1)
     output = study.snakemake(TABLES, "--forcerun", "tables", status=1)
+    assert "Run with: --forcerun analysis contracts solve tables" in output
     assert "was made before seed changed" in output and "--forcerun contracts" in output

@@ -25,6 +25,8 @@ with preflight.plain_messages():
     plan = Plan(settings.resolve(workflow.configfiles, workflow.config_settings.config))
     if workflow.is_main_process:
         preflight.check_config(plan)
+        if not any(Path(".snakemake/metadata").glob("*")):
+            preflight.warn_of_stale_results(plan)
 config.update(plan.study.model_dump(mode="json"))
 demands = Demands(plan)
 

@@ -1,6 +1,7 @@
 """A study's settings: the single source of their schema and defaults."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from typing import Annotated, Any, Literal, Self
@@ -22,7 +23,8 @@ from gridclear.model.terms import Objective, PhysicsName
 
 
 def _safe_as_folder(name: str) -> str:
-    if not re.fullmatch(r"\w([\w .+-]{0,78}[\w+])?", name):
+    letters = "".join(c for c in name if not unicodedata.category(c).startswith("M"))
+    if not re.fullmatch(r"\w([\w .+-]{0,78}[\w+])?", letters) or len(name.encode()) > 200:
         raise ValueError(
             f"{name!r} cannot name a folder. Use up to 80 letters, digits, spaces and . _ + -, "
             "and begin and end with a letter or digit."
@@ -47,7 +49,9 @@ def _refuse_repeats(what: str, values: Iterable[object]) -> None:
             raise ValueError(f"the {what} {value!r} is repeated. Each may appear only once.")
 
 
-Text = Annotated[str, BeforeValidator(_digits_as_text), Field(min_length=1)]
+Location = Annotated[str, BeforeValidator(_digits_as_text), Field(min_length=1)]
+# An accent may be saved apart from its letter. Names are compared, so they get one form.
+Text = Annotated[Location, AfterValidator(lambda text: unicodedata.normalize("NFC", text))]
 Name = Annotated[Text, AfterValidator(_safe_as_folder)]
 Number = Annotated[float, BeforeValidator(_not_yes_or_no)]
 Whole = Annotated[int, BeforeValidator(_not_yes_or_no)]
@@ -90,7 +94,7 @@ class Rating(Section):
 class Book(Section):
     """Where a scenario's contracts come from: the generator, or a file."""
 
-    file: Text | None = Field(None, description="A contracts table, used in every replicate.")
+    file: Location | None = Field(None, description="A contracts table, used in every replicate.")
     max_mw: Whole = Field(100, ge=1, le=10**8, description="The largest generated contract.")
     seller_bias: Number = Field(
         1, ge=-10, le=10, description="Sellers are drawn with weight supply ^ seller_bias."
@@ -203,7 +207,7 @@ class Study(Section):
     epsilons: list[Epsilon] = Field(
         [0.1, 0.2, 0.3, 0.4, 0.5], min_length=1, description="Shares of a contract left unserved."
     )
-    network: Text = Field(
+    network: Location = Field(
         "resources/networks/colorado", description="A folder of tables, or a MATPOWER file."
     )
     physics: PhysicsName = Field("transport", description="What decides whether power fits.")

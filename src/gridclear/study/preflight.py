@@ -48,6 +48,25 @@ def check_config(plan: Plan) -> None:
         warnings.warn(note, InputWarning, stacklevel=1)
 
 
+def warn_of_stale_results(plan: Plan) -> None:
+    """For when Snakemake has lost its records, and would take any file that exists as current."""
+    tables = (plan.folder / "tables" / "runs.parquet", plan.tables_spec())
+    summaries = (plan.folder / "tables" / "means.parquet", plan.whole_spec("analysis.job"))
+    rules = {
+        record["rule"]
+        for path, spec in [*plan.part_specs(), tables, summaries]
+        if (record := provenance.read_record(plan.folder, path))
+        and not is_current(plan.folder, path, spec)
+    }
+    if rules:
+        warnings.warn(
+            f"{plan.folder} is out of date, but .snakemake/ has no record of how it was made. "
+            f"Run with: --forcerun {' '.join(sorted(rules))} resolved_config",
+            InputWarning,
+            stacklevel=1,
+        )
+
+
 def check_inputs(plan: Plan) -> None:
     """Read the user's files and code, and build each scenario that is new or changed."""
     for variant in plan.study.algorithms:
