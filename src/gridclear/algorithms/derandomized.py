@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
+from numba import njit
 from scipy import sparse
 
 from gridclear.algorithms.problem import Problem
@@ -25,7 +26,8 @@ class Estimator:
 
     def __init__(self, loads: Any, worth: Floats, chance: Floats, target: float) -> None:
         """`loads` is sparse: the share of each limit (column) that each contract (row) takes."""
-        self._starts, self._limits, limits = loads.indptr, loads.indices, loads.shape[1]
+        self._starts, self._limits = loads.indptr, loads.indices.astype(np.intp)
+        limits = loads.shape[1]
         chances = chance.repeat(np.diff(loads.indptr))
         expected = np.bincount(self._limits, loads.data * chances, limits)
         largest = np.zeros(limits)
@@ -49,12 +51,7 @@ class Estimator:
     @property
     def log_margin(self) -> float:
         """log(1 - estimator), or -inf if the estimator is not below 1."""
-        if not self.overloads_unlikely:
-            return -np.inf
-        log_safe = np.log(-np.expm1(self._log_overload)).sum()
-        if self._log_small >= log_safe:
-            return -np.inf
-        return float(log_safe) + math.log(-math.expm1(self._log_small - log_safe))
+        return _log_margin(self._log_overload, self._log_small)
 
     def fix(self, contract: int, keep_if: Callable[[], bool]) -> bool:
         """Pick the contract if `keep_if` holds once it is picked; else refuse it."""
@@ -68,6 +65,18 @@ class Estimator:
             return True
         self._log_overload[limits], self._log_small = without, small_without
         return False
+
+
+@njit(cache=True)
+def _log_margin(log_overload: Floats, log_small: float) -> float:
+    log_safe = 0.0
+    for log_chance in log_overload:
+        if log_chance >= 0:
+            return -math.inf
+        log_safe += math.log(-math.expm1(log_chance))
+    if log_small >= log_safe:
+        return -math.inf
+    return log_safe + math.log(-math.expm1(log_small - log_safe))
 
 
 def derandomized(problem: Problem) -> Clearing:

@@ -90,12 +90,11 @@ def _relax(
         return pooled.value, pooled.shares, lambda picked: fits(contracts, reduced_kw * picked)
 
     routed = instance.routed_lp()
-    load_kw = routed.flow_kw.T * (1 - problem._epsilon)
+    load_kw, limit_kw = routed.flow_kw.T * (1 - problem._epsilon), routed.capacity_kw + 1e-6
 
     def fits_its_routes(picked: Mask) -> bool:
-        return bool(
-            np.all(load_kw @ picked <= routed.capacity_kw + 1e-6)
-            and np.all(sales_kw(contracts, reduced_kw * picked) <= problem.network.supply_kw)
-        )
+        if (load_kw @ picked.astype(float) > limit_kw).any():
+            return False
+        return not (sales_kw(contracts, reduced_kw * picked) > problem.network.supply_kw).any()
 
     return routed.value, routed.shares, fits_its_routes
