@@ -16,9 +16,12 @@ include: "workflow/rules/report.smk"  # summary tables -> figures -> report
 
 
 rule all:
+    """Ask for every file, so that one that is deleted is made again."""
     default_target: True
     input:
         rules.report.output,
+        rules.report.input,
+        parts,
     localrule: True
 
 
@@ -28,3 +31,7 @@ onstart:
 
 onsuccess:
     finish()
+
+
+onerror:
+    repeat_failures()

@@ -98,6 +98,12 @@ def test_refusals_count_only_where_central_dispatch_would_serve_all(tmp_path):
     assert verdicts(judge(tmp_path, 4, roomy, dispatch_fits=[False, False, True, False])) == [FAILS]
 
 
+def test_contracts_from_a_file_say_nothing_of_central_dispatch(tmp_path):
+    study = paper_study(scenarios=[{"name": "book", "contracts": {"file": "book.csv"}}])
+    (row,) = judge(tmp_path, 4, make_runs(study), study, dispatch_fits=True)
+    assert row["verdict"] == UNTESTED and "from a file" in row["evidence"]
+
+
 def test_poor_heuristics_do_not_make_the_bound_loose(tmp_path):
     study = paper_study(algorithms=[*PAPERS, "exact"])
     runs = make_runs(study)

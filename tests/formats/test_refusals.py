@@ -107,6 +107,14 @@ def test_a_guess_is_never_silent(read_book, content, warning, kw):
         assert read_book(content).size_kw.tolist() == [kw]
 
 
+def test_periods_and_matpowers_zero_are_not_passed_over(read_book, tmp_path):
+    with pytest.warns(InputWarning, match="cleared as flowing at once"):
+        read_book("seller,buyer,mw,Hour\nNA,101,1,1\nNA,101,1,2\n")
+    (tmp_path / "branches.csv").write_text("fbus,tbus,rateA\n1,2,5\n2,3,0\n")
+    with pytest.warns(InputWarning, match="row 3.*If it is unlimited, write inf"):
+        read_network(tmp_path / "branches.csv")
+
+
 def test_buses_that_differ_only_in_case_must_be_named_exactly(tmp_path):
     network = read_network(save_network(tmp_path, "from,to,mw\nab,AB,1\n", "bus\nab\nAB\n"))
     book = save(tmp_path / "book.csv", "seller,buyer,mw\nAb,AB,1\n")

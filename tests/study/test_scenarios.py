@@ -63,6 +63,10 @@ def test_lines_are_rated_from_dc_flow_rounded_up(reactance):
     assert network.capacity_kw.tolist() == [25_000, 25_000, 41_000]
 
 
+def test_a_grid_without_demand_is_no_success_of_central_dispatch():
+    assert not dispatch_fits(triangle(demand=(0, 0, 0)), "transport")
+
+
 def test_outages_come_before_the_rating():
     network = changed(triangle(), outages=["L2"], demand={"scale": 0.5}, lines={"margin": 0})
     assert (network.lines, network.capacity_kw.tolist()) == (("L0", "L1"), [30_000, 30_000])

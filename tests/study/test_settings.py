@@ -64,6 +64,8 @@ def test_the_command_line_wins_and_is_blamed_for_its_own_faults(configured):
         ("scenarios: [{name: a}, {name: A}]", "the scenario name 'a' is repeated"),
         ("scenarios: [{name: a, supply: {}}]", "give either 'scale' or 'deliverable'"),
         ("scenarios: [{name: a, contracts: {file: b, max_mw: 5}}]", "do nothing beside 'file'"),
+        ("scenarios: [{name: a, lines: {scale: 1,5}}]", "write that with a point"),
+        ("solver: highs", "such as {name: ...}"),
         ("replicates: yes", "should be a number, not true"),
         ("algorithms: [smalest-first]", "Did you mean 'smallest-first'"),
         ("algorithms: [{name: r, algorithm: rounding, draw: 5}]", "Did you mean 'draws'"),

@@ -1,6 +1,7 @@
 """From one instance to its rows of the result tables."""
 
 import pyarrow as pa
+import pyarrow.compute as pc
 import pytest
 
 from gridclear.algorithms import problem
@@ -44,6 +45,14 @@ def test_quality_is_over_the_floor_of_the_pooled_lp():
         assert runs.quality["first-come"] == 135 / bound
     with pytest.raises(CheckError, match="exact reached 136, above the pooled bound"):
         runs_of(study, contracts, with_pooled_lp(parts, 135.5))
+
+
+def test_an_optimum_that_another_run_beats_is_an_error():
+    study, contracts, parts = solved("colorado-tight", algorithms=["first-come", "exact"])
+    at = parts.schema.get_field_index("is_optimum")
+    parts = parts.set_column(at, "is_optimum", pc.equal(parts["algorithm"], "first-come"))
+    with pytest.raises(CheckError, match="reached 136, above exact's optimum of 135"):
+        runs_of(study, contracts, parts)
 
 
 def test_adding_an_algorithm_or_an_epsilon_changes_no_other_run():

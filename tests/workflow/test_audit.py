@@ -2,13 +2,14 @@
 
 import hashlib
 import json
+import shlex
 import shutil
 
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 import pytest
 
-from tests.workflow.folder import TABLES
+from tests.workflow.folder import TABLES, jobs_in, solves
 
 
 def audit(study, *arguments, status=1):
@@ -32,7 +33,7 @@ def test_a_files_lineage_reaches_the_network_and_the_config(study):
     assert "seed=2003" in output and "solver glpk" in output
 
 
-def test_each_edited_or_missing_file_is_named(study):
+def test_each_edited_or_missing_file_is_named_and_the_advice_mends_it(study):
     edited = ["tables/means.csv", "tables/anova.tex", "tables/decisions.parquet", "report.html"]
     missing = ["tables/claims.csv", "figures/map-book.pdf", "provenance/tables/means.tex.json"]
     for name in edited:
@@ -43,6 +44,9 @@ def test_each_edited_or_missing_file_is_named(study):
     for kind, names in [("edited", edited), ("missing", missing)]:
         found = {line.split(": ")[1] for line in lines if line.startswith(kind)}
         assert found == {f"results/small/{name}" for name in names}
+    program, *arguments = shlex.split(lines[-1])
+    assert not solves(jobs_in(study.run(program, *arguments)))
+    assert "The audit passed" in audit(study, status=0)
 
 
 @pytest.mark.parametrize(
@@ -57,7 +61,7 @@ def test_each_edited_or_missing_file_is_named(study):
 def test_a_changed_input_makes_the_results_stale(study, file, old, new, why):
     study.edit(file, old, new)
     output = audit(study)
-    assert why in output
+    assert f"Cause: {why}" in output
     for name in ("tables/runs.parquet", "tables/means.csv", "tables/means.tex", "report.html"):
         assert f"stale: results/small/{name}" in output
 

@@ -44,5 +44,6 @@ def test_an_infeasible_result_fails_the_job(study):
     study.append("my_algorithms.py", "by_lp_share = lambda problem, tries: problem.worth > 0\n")
     before = (study.path / TABLES).read_bytes()
     output = study.snakemake(cores=1, status=1)
-    assert "replicate 1: mine returned a set that is not feasible" in output
+    ending = "".join(output.splitlines()[-8:])
+    assert "replicate 1: mine returned a set that is not feasible" in ending
     assert not (study.path / TABLES).exists() or (study.path / TABLES).read_bytes() == before

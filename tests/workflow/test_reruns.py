@@ -23,6 +23,11 @@ def test_a_moved_study_with_touched_files_has_nothing_to_do(study):
     assert "Nothing to be done" in study.snakemake("--dry-run")
 
 
+def test_a_deleted_file_is_made_again(study):
+    (study.results / "parts/book/1-2/solved/exact.parquet").unlink()
+    assert solves(study.planned()) == every([BOOK], ["exact"])
+
+
 def test_a_new_scenario_solves_only_itself(study):
     study.configure(scenarios=[{"name": "new"}, *SMALL["scenarios"]])
     assert solves(study.planned()) == every(["new"])

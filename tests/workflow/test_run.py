@@ -94,7 +94,7 @@ def test_the_shipped_studies_are_valid(fresh):
         ({"algorithms": ["my_algorithms:by_lp"]}, "has no function 'by_lp'"),
         (
             {"scenarios": [{"name": "a", "supply": {"scale": 0.5}, "lines": {"margin": 0}}]},
-            "The scenario 'a' cannot be met: lines: an island has less supply than demand",
+            "config/config.yaml: scenarios[0]: The scenario 'a' cannot be met: lines: an island",
         ),
     ],
 )

@@ -3,6 +3,7 @@
 import os
 import shlex
 import sys
+import time
 from pathlib import Path
 
 # In a checkout, run the code beside this file, whichever copy is installed.
@@ -16,11 +17,13 @@ if os.path.exists(sys.executable):
     sys.executable = shlex.quote(sys.executable)
 
 from gridclear.analysis.catalog import SUMMARIES
+from gridclear.model.process import spare_the_collector
 from gridclear.report.catalog import charts, maps
-from gridclear.study import preflight, settings, tidying
+from gridclear.study import job, preflight, settings, tidying
 from gridclear.study.demands import Demands
 from gridclear.study.plan import INSTANCE_TABLES, SCENARIO_TABLES, Plan
 
+spare_the_collector()
 with preflight.plain_messages():
     plan = Plan(settings.resolve(workflow.configfiles, workflow.config_settings.config))
     if workflow.is_main_process:
@@ -30,6 +33,7 @@ with preflight.plain_messages():
 config.update(plan.study.model_dump(mode="json"))
 demands = Demands(plan)
 
+STARTED = time.time()
 RESULTS = plan.folder.as_posix()
 CHARTS, MAPS = charts(plan.study), maps(plan.study)
 ENVIRONMENT = "../../envs/environment.yaml"
@@ -43,6 +47,10 @@ wildcard_constraints:
 
 def tables(*names, suffix="parquet"):
     return [f"{RESULTS}/tables/{name}.{suffix}" for name in names]
+
+
+def parts(wildcards):
+    return [str(path) for path, _ in plan.part_specs()]
 
 
 def sources(files):
@@ -85,6 +93,11 @@ def start():
     with preflight.plain_messages():
         preflight.check_inputs(plan)
         preflight.hold_lock(plan)
+
+
+def repeat_failures():
+    """Snakemake's own lines have buried them by now."""
+    print(*job.failures(plan.folder, STARTED), sep="\n", file=sys.stderr)
 
 
 def finish():

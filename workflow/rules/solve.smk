@@ -24,7 +24,7 @@ rule solve:
 rule tables:
     """Score each run against its bound, and stream the parts into the result tables."""
     input:
-        lambda w: [str(path) for path, _ in plan.part_specs()],
+        parts,
     output:
         tables(*SCENARIO_TABLES, *INSTANCE_TABLES),
     log:

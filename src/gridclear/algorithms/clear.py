@@ -73,8 +73,10 @@ def clear(
         if algorithm != "exact":
             raise InputError(f"Only the algorithm 'exact' offers {satisfaction} satisfaction.")
         options["satisfaction"] = satisfaction
-    if seed < 0 or not (time_limit is None or 0 < time_limit < float("inf")):
-        raise InputError("The seed must be 0 or more, and the time limit a number above 0.")
+    if seed < 0:
+        raise InputError(f"The seed must be 0 or more, not {seed}.")
+    if not (time_limit is None or 0 < time_limit < float("inf")):
+        raise InputError(f"The time limit must be a number of seconds above 0, not {time_limit}.")
     keywords = registry.keywords(algorithm, options)
     registry.check_setting(algorithm, options, physics, [] if epsilon is None else [epsilon])
     installed_version(solver)

@@ -5,7 +5,7 @@ import math
 from gridclear.algorithms.greedy import smallest_first
 from gridclear.algorithms.problem import Problem
 from gridclear.model.clearing import Clearing
-from gridclear.model.errors import TimeLimitError
+from gridclear.model.errors import SolverError, TimeLimitError
 from gridclear.model.terms import Satisfaction
 from gridclear.programs.optimum import search
 from gridclear.programs.pooled import PooledProgram
@@ -23,6 +23,8 @@ def exact(problem: Problem, satisfaction: Satisfaction = "whole") -> Clearing:
     served_kw, stop, bound = search(program, satisfaction)
     if stop == "optimal" and served_kw is not None:
         value = float(instance.worth @ (served_kw / contracts.size_kw))
+        if satisfaction == "whole":
+            _require_no_worse_than_greedy(problem, value)
         return Clearing(served_kw, "optimal", proven_bound=value)
 
     in_hand = [] if served_kw is None else [served_kw]
@@ -35,3 +37,13 @@ def exact(problem: Problem, satisfaction: Satisfaction = "whole") -> Clearing:
         except TimeLimitError:
             bound = float(instance.worth.clip(min=0).sum())
     return Clearing(best, "time-limit" if stop == "time-limit" else "feasible", proven_bound=bound)
+
+
+def _require_no_worse_than_greedy(problem: Problem, optimum: float) -> None:
+    """Feasibility is checked exactly, but a proof of optimality is the solver's word alone."""
+    greedy = float(problem.worth @ (smallest_first(problem).served_kw > 0))
+    if greedy > optimum + 1e-6 * max(1, abs(optimum)):
+        raise SolverError(
+            f"{problem._instance.solver.name} calls {optimum:g} optimal, but smallest-first "
+            f"reaches {greedy:g}. Use another solver."
+        )

@@ -79,6 +79,8 @@ def find(name: str) -> Algorithm:
     if name in BUILT_IN:
         return BUILT_IN[name]
     module, _, function = name.partition(":")
+    if module.endswith(".py"):
+        raise InputError(f"{name!r}: name the module without '.py', as module:function.")
     if function.isidentifier() and all(part.isidentifier() for part in module.split(".")):
         return Algorithm(module, function, None)
     raise InputError(

@@ -117,6 +117,11 @@ def dispatch_not_enough(results: Results) -> Finding:
     served = scenarios.scenario[scenarios.dispatch_fits.eq(True)]
     if served.empty:
         raise NotTestedError("In no scenario is central dispatch known to serve all demand.")
+    served = served[served.isin([s.name for s in results.study.scenarios if not s.contracts.file])]
+    if served.empty:
+        raise NotTestedError(
+            "Contracts from a file need not match the demand that dispatch serves."
+        )
     each = results.instances
     each = each[each.index.get_level_values("scenario").isin(served) & (each.contracts > 0)]
     offered = each.contracts if objective == "contracts" else each.contracted_mw

@@ -1,7 +1,5 @@
 """The commands, and how their failures end. A command imports its heavy parts when it runs."""
 
-import atexit
-import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -17,10 +15,10 @@ from gridclear.cli.clear import clear
 from gridclear.cli.init import init
 from gridclear.cli.network import network
 from gridclear.model.errors import GridclearError
+from gridclear.model.process import spare_the_collector
 
 # As a shell reports the signals SIGINT and SIGPIPE.
 INTERRUPTED, BROKEN_PIPE = 130, 141
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
     add_completion=False,
@@ -51,7 +49,7 @@ def _common(
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     if arguments is None:  # the process is ours
-        _spare_the_collector()
+        spare_the_collector()
     terminal.tolerate_any_encoding()
     try:
         with terminal.plain_warnings():
@@ -65,12 +63,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return BROKEN_PIPE
     return status
-
-
-def _spare_the_collector() -> None:
-    """Imports make many objects and no garbage, so searching them often only costs time."""
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)  # else Python searches them all again as it exits
 
 
 def _run(arguments: Sequence[str] | None) -> int:

@@ -19,7 +19,7 @@ def audit(
     ] = 0,
 ) -> None:
     """Print a file's lineage, or verify a whole study."""
-    from gridclear.study import lineage
+    from gridclear.study import lineage, mending
     from gridclear.study.audit import Audit, embedded_record, study_folder
 
     folder = study_folder(path)
@@ -45,7 +45,9 @@ def audit(
     terminal.show(*map(_line, findings), *[f"{checked:,} files checked."])
     findings += _recompute(study, recompute) if recompute else []
     remarks = [f"note: {remark}" for remark in study.remarks()]
-    terminal.show(*remarks, _verdict(findings))
+    terminal.show(
+        *remarks, _verdict(findings), *mending.advice(study, findings) if findings else []
+    )
     raise typer.Exit(1 if findings else 0)
 
 
@@ -79,10 +81,7 @@ def _line(finding: "Finding") -> str:
 def _verdict(findings: "list[Finding]") -> str:
     if not findings:
         return "The audit passed."
-    return (
-        f"The audit failed, with {len(findings):,} finding(s). To mend the study, delete each "
-        "edited file, and each whose provenance is missing, and run snakemake."
-    )
+    return f"The audit failed, with {len(findings):,} finding{'s' * (len(findings) > 1)}."
 
 
 def _not_a_study(path: Path) -> str:

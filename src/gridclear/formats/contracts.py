@@ -27,6 +27,7 @@ def read_contracts(path: str | Path, network: Network | None = None) -> Contract
     table.faults.raise_any()
     warn_of_rounding(table, "mw", mw)
     oversights.warn_of_price_unit(table)
+    oversights.warn_of_periods(table)
     return Contracts(ids, buses, seller, buyer, to_kw(mw), price, table.others(), str(path))
 
 

@@ -55,6 +55,7 @@ def read_network(path: str | Path) -> Network:
     oversights.warn_of_ignored_columns(lines)
     oversights.warn_of_ignored_columns(buses)
     oversights.warn_of_status_column(lines)
+    oversights.warn_of_zero_ratings(lines, capacity)
     oversights.warn_of_bare_buses(buses, np.concatenate([from_bus, to_bus]))
     warn_of_rounding(lines, "capacity_mw", capacity)
     warn_of_rounding(buses, "supply_mw", supply)

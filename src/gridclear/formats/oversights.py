@@ -11,10 +11,11 @@ from gridclear.formats.faults import quoted, warn
 from gridclear.formats.headers import resembles
 from gridclear.formats.sources import TABLE_SUFFIXES
 from gridclear.formats.table import Table
-from gridclear.model.units import Ints
+from gridclear.model.units import Floats, Ints
 
 _LIKE_BUSES = re.compile(r"(?<![a-z])(?:bus|buses|busses|nodes?)(?![a-z])")
 _STATUS = re.compile(r"(?:br|line)?[ _-]?(?:status|in[ _-]?service|active)", re.IGNORECASE)
+_PERIOD = re.compile(r"(?:delivery[ _-]?)?(?:hour|period|interval|snapshot)", re.IGNORECASE)
 _SWITCHED_OFF = {"0", "0.0", "false", "no", "n", "off", "open", "out", "out of service", "inactive"}
 
 
@@ -74,6 +75,26 @@ def warn_of_bare_buses(buses: Table, reached: Ints) -> None:
                 "has no values and no line. If it is a note, remove the row."
             )
             return
+
+
+def warn_of_zero_ratings(lines: Table, capacity_mw: Floats) -> None:
+    """A table copied from MATPOWER means "unlimited" by 0."""
+    header = lines.headers[lines.known["capacity_mw"].position]
+    if re.match(r"rate[ _-]?a", header, re.IGNORECASE) and (zero := capacity_mw == 0).any():
+        warn(
+            f"{lines.where(int(zero.argmax()), 'capacity_mw')}: in a table, 0 means that the line "
+            f"carries nothing (lines like it: {zero.sum():,}). If it is unlimited, write inf."
+        )
+
+
+def warn_of_periods(contracts: Table) -> None:
+    """Say that contracts for several hours or days are cleared as if for one."""
+    for header, cells in contracts.others().items():
+        if _PERIOD.fullmatch(header) and len(set(cells)) > 1:
+            warn(
+                f"{contracts.source}: the column {quoted(header)} is ignored, so all contracts are "
+                "cleared as flowing at once. Give each period a file of its own."
+            )
 
 
 def warn_of_price_unit(contracts: Table) -> None:

@@ -48,6 +48,8 @@ def _advice(model: type[BaseModel], fault: ErrorDetails) -> str:
         known = _keys_at(model, fault["loc"][:-1])
         listed = f" The keys here are {', '.join(known)}." if known else " There are no keys here."
         return f"unknown key.{suggest(str(fault['loc'][-1]), known) or listed}"
+    if kind == "invalid_key":
+        return f"{given!r} is not a key. If it ends a number, write that with a point, as in 1.5."
     if kind == "missing":
         return "this key is required."
     if kind == "value_error":
@@ -55,7 +57,8 @@ def _advice(model: type[BaseModel], fault: ErrorDetails) -> str:
     if kind == "string_type" and isinstance(given, bool | int | float):
         return f"YAML read this as {given!r}, not as text. Put it in quotes."
     if kind in ("model_type", "dict_type"):
-        return f"should be a set of 'key: value' pairs, not {given!r:.60}."
+        example = f"{{{next(iter(_keys_at(model, fault['loc'])), 'key')}: ...}}"
+        return f"should be 'key: value' pairs, such as {example}, not {given!r:.60}."
     return f"{fault['msg'].removeprefix('Input ')}, not {given!r:.60}."
 
 

@@ -50,8 +50,9 @@ class GlpkSession(Session):
         if self._basis is not None:
             files["basis"] = self._extended_basis(*self._basis)
             options += ["--ini", "basis"]
-        # No cover cuts: GLPK 5.0 aborts in them when its presolver has removed every column.
-        options += ["--pcost", "--gomory", "--mir"] if self._integer else ["--dual"]
+        # No cuts. GLPK 5.0's MIR cuts can remove the optimum when coefficients nearly cancel, its
+        # cover cuts abort on an emptied problem, and none makes our programs faster.
+        options += ["--pcost"] if self._integer else ["--dual"]
         return self._read(*_launch(options, files))
 
     def _translate(self, row: int, expression: Any) -> tuple[list[str], float]:

@@ -164,7 +164,8 @@ class PooledProgram:
         physics: Any = self.physics
         limits = self._limits_mw()
         for line, outage in outages:
-            factor = float(physics.outage_factors[line, outage])
+            # Lines in series have a factor of exactly 1, and solvers trip on 1 + 1e-16.
+            factor = round(float(physics.outage_factors[line, outage]), 13)
             after = linear([1, factor], [self._flows[line], self._flows[outage]])
             self.model.added.add((-limits[line], after, limits[line]))
         self._outages.update(outages)

@@ -10,6 +10,7 @@ from gridclear.analysis.wording import (
     fixed,
     named,
     percent,
+    plain,
     significant,
 )
 from gridclear.report import describe, inference
@@ -220,7 +221,7 @@ def _limits(data: Summaries, scenario: str) -> Sheets:
             "bottlenecks",
             f"The lines that block the most contracts in {named(scenario)}, per run.",
             data.rows("bottlenecks", scenario=scenario, kind="line"),
-            [count("Rank", "rank"), *line, count("Capacity (MW)", "capacity_mw"), *blocked],
+            [count("Rank", "rank"), *line, figure("Capacity (MW)", "capacity_mw", plain), *blocked],
         ),
         "sellers": sheet(
             "bottlenecks",

@@ -233,7 +233,7 @@ def _tradeoff(data: Summaries) -> Iterator[Finding]:
     rows = _contenders(data)
     count, power = (max(rows, key=lambda row: row[key]) for key in ("accepted", "served_mw"))
     more, fewer = power["served_mw"] - count["served_mw"], count["accepted"] - power["accepted"]
-    if more >= 0.5 and fewer >= 0.05:
+    if more >= 0.5 and fewer >= 0.5 and data.study.objective != "revenue":
         yield Finding(
             "The most contracts is not the most power.",
             f"{named(power['algorithm'])} delivers {fixed(more, 0)} MW more than "

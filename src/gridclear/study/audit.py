@@ -21,6 +21,8 @@ class Finding(NamedTuple):
     kind: Literal["edited", "missing", "stale", "differs"]
     path: str
     why: str
+    remake: str | None = None  # the result to force, since Snakemake sees nothing wrong with it
+    is_cause: bool = False  # the user has changed something, and other findings follow from it
 
 
 def study_folder(path: Path) -> Path | None:
@@ -120,6 +122,10 @@ class Audit:
         return self._origin.get("files", [])
 
     @cached_property
+    def overrides(self) -> Config:
+        return self._origin.get("overrides", {})
+
+    @cached_property
     def _origin(self) -> Config:
         return (self.record(self.folder / SAVED_CONFIG) or {"config": {}})["config"].get(
             "origin", {}
@@ -134,7 +140,7 @@ class Audit:
             return None  # the saved config has its own finding
         try:
             with chdir(self.root):
-                today = settings.resolve(self.config_files, self._origin.get("overrides")).study
+                today = settings.resolve(self.config_files, self.overrides).study
             if today.name == saved.name and self._origin:
                 return today.model_dump(mode="json")
             why = f"they now describe the study {today.name!r}."
@@ -164,26 +170,27 @@ class Audit:
             return None
         beside = self.name(provenance.record_path(self.folder, file))
         if record is None or "sha256" not in record:
-            return Finding("missing", beside, f"the provenance of {name} is gone or damaged")
+            return Finding("missing", beside, f"the provenance of {name} is gone or damaged", name)
         if self._sha256(file) != record["sha256"]:
-            return Finding("edited", name, "its SHA-256 is not the recorded one")
+            return Finding("edited", name, "its SHA-256 is not the recorded one", name)
         if file.suffix == ".parquet" and record != (embedded_record(file) or {}) | {
             "sha256": record["sha256"]
         }:
-            return Finding("edited", beside, f"it differs from the provenance inside {name}")
-        why = next(self._reasons_to_remake(file, record), None)
-        return None if why is None else Finding("stale", name, why)
+            return Finding("edited", beside, f"it differs from the provenance inside {name}", name)
+        why, is_cause = next(self._reasons_to_remake(file, record), (None, False))
+        return None if why is None else Finding("stale", name, why, is_cause=is_cause)
 
-    def _reasons_to_remake(self, file: Path, record: Record) -> Iterator[str]:
+    def _reasons_to_remake(self, file: Path, record: Record) -> Iterator[tuple[str, bool]]:
         inputs = self.inputs(file)
         for path, recorded in inputs:
             if path.is_file() and self._sha256(path) != recorded:
-                yield f"{self.name(path)} has changed since"
+                yield f"{self.name(path)} has changed since", not self.is_ours(path)
         used = {
             key: value for key, value in record["config"].items() if key != "replicates_per_job"
         }
         if self._config and (keys := changed_keys(used, self._config)):
-            yield f"{', '.join(keys)} changed in {' or '.join(self.config_files) or SAVED_CONFIG}"
+            where = " or ".join(self.config_files) or SAVED_CONFIG
+            yield f"{', '.join(keys)} changed in {where}", True
         for path, _ in inputs:
             if (earlier := self.finding(path)) and earlier.kind == "stale":
-                yield f"it is made from {self.name(path)}, which is stale"
+                yield f"it is made from {self.name(path)}, which is stale", False

@@ -13,6 +13,7 @@ from typing import Any
 
 from gridclear.formats.atomic import replacing
 from gridclear.model.errors import GridclearError
+from gridclear.model.process import spare_the_collector
 from gridclear.study import provenance
 from gridclear.study.fingerprints import sha256
 from gridclear.study.plan import PARTS, Spec
@@ -79,6 +80,7 @@ class Job:
 @contextmanager
 def running(rule: str, spec: Spec, inputs: Iterable[str], log_file: str) -> Iterator[Job]:
     """Log a job's work. A failure is a message on the terminal, and a traceback in the log only."""
+    spare_the_collector()
     logging.basicConfig(
         filename=log_file,
         filemode="w",
@@ -92,13 +94,24 @@ def running(rule: str, spec: Spec, inputs: Iterable[str], log_file: str) -> Iter
     try:
         yield Job(rule, spec, inputs, folder=Path(*Path(log_file).parts[:2]))
     except (GridclearError, OSError, MemoryError) as error:
-        log.error("%s\n%s", error, "".join(traceback.format_tb(error.__traceback__)))
-        print(f"error: {str(error) or 'out of memory'}", file=sys.stderr)
+        message = f"error: {str(error) or 'out of memory'}"
+        log.error("failed\n%s%s", "".join(traceback.format_tb(error.__traceback__)), message)
+        print(message, file=sys.stderr)
         sys.exit(getattr(error, "exit_status", 1))
+    except KeyboardInterrupt:
+        log.error("interrupted")
+        sys.exit(130)
     except Exception:
         log.exception("This is a fault in gridclear.")
         raise
     log.info("done in %.1f s, with at most %.0f MB", time.monotonic() - started, _peak_mb())
+
+
+def failures(folder: Path, since: float) -> list[str]:
+    """The message of each job of a study that has failed since this time."""
+    logs = (path for path in sorted(folder.glob("logs/**/*.log")) if path.stat().st_mtime >= since)
+    found = (path.read_text("utf-8", "replace").partition("\nerror: ")[2] for path in logs)
+    return [f"error: {message.strip()}" for message in dict.fromkeys(found) if message]
 
 
 def _peak_mb() -> float:

@@ -47,6 +47,8 @@ def _scored(runs: pa.Table, bounds: dict[int, Row], objective: str) -> pa.Table:
             row["message"] = row["message"] or f"there is no bound: {found['message']}"
         else:
             row["bound"] = _checked_bound(row, objective)
+        if row["optimum"] is not None and row["whole"] and not row["epsilon"]:
+            _require_at_most(row, row["optimum"], "exact's optimum")
         if row["status"] in COMPLETE:
             row["quality"] = _share(row["objective_value"], row.get("bound"))
             row["quality_vs_exact"] = _share(row["objective_value"], row["optimum"])
@@ -54,16 +56,20 @@ def _scored(runs: pa.Table, bounds: dict[int, Row], objective: str) -> pa.Table:
 
 
 def _checked_bound(row: Row, objective: str) -> float:
-    pooled, reached = row["pooled_lp"], row["objective_value"] or 0
+    pooled = row["pooled_lp"]
     # A count of contracts served at 1 - ε is the one figure that may pass the bound.
-    exempt = objective == "contracts" and row["epsilon"]
-    if not exempt and reached > pooled + _TOLERANCE * max(1, abs(pooled)):
-        raise CheckError(
-            f"scenario {row['scenario']!r}, replicate {row['replicate']}: {row['algorithm']} "
-            f"reached {reached:g}, above the pooled bound of {pooled:g}. One of them is wrong."
-        )
+    if not (objective == "contracts" and row["epsilon"]):
+        _require_at_most(row, pooled, "the pooled bound")
     whole_count = objective == "contracts" and row["whole"] is not False
     return math.floor(pooled + _TOLERANCE) if whole_count else pooled
+
+
+def _require_at_most(row: Row, most: float, what: str) -> None:
+    if (reached := row["objective_value"] or 0) > most + _TOLERANCE * max(1, abs(most)):
+        raise CheckError(
+            f"scenario {row['scenario']!r}, replicate {row['replicate']}: {row['algorithm']} "
+            f"reached {reached:g}, above {what} of {most:g}. Try another solver."
+        )
 
 
 def _share(reached: float, most: float | None) -> float | None:

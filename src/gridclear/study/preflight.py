@@ -44,8 +44,10 @@ def check_config(plan: Plan) -> None:
     for group, variants in plan.groups.items():
         if group.startswith("user.") and not plan.module_files(group):
             registry.load(variants[0].algorithm)
-    for note in design(plan.study).skipped:
-        warnings.warn(note, InputWarning, stacklevel=1)
+    if skipped := design(plan.study).skipped:
+        fix = "To use none of these, set 'analysis: {algorithms: null, contrasts: []}'."
+        for note in skipped + [fix] * (len(skipped) > 2):
+            warnings.warn(note, InputWarning, stacklevel=1)
 
 
 def warn_of_stale_results(plan: Plan) -> None:
@@ -69,8 +71,9 @@ def warn_of_stale_results(plan: Plan) -> None:
 
 def check_inputs(plan: Plan) -> None:
     """Read the user's files and code, and build each scenario that is new or changed."""
-    for variant in plan.study.algorithms:
-        registry.keywords(variant.algorithm, variant.options)
+    for position, variant in enumerate(plan.study.algorithms):
+        with _blaming(plan, "algorithms", position):
+            registry.keywords(variant.algorithm, variant.options)
     changed = {path.relative_to(plan.parts).parts[0] for path in _not_current(plan)}
     if not changed:
         return
@@ -79,9 +82,18 @@ def check_inputs(plan: Plan) -> None:
     from gridclear.study.rehearsal import rehearse
 
     network = read_network(locate(plan.study.network))
-    for name, scenario in plan.scenarios.items():
-        if name in changed:
-            rehearse(plan.study, scenario, network)
+    for position, scenario in enumerate(plan.study.scenarios):
+        if scenario.name in changed:
+            with _blaming(plan, "scenarios", position):
+                rehearse(plan.study, scenario, network)
+
+
+@contextmanager
+def _blaming(plan: Plan, key: str, position: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{plan.settings.origin(key)}: {key}[{position}]: {error}") from None
 
 
 def hold_lock(plan: Plan) -> None:

@@ -1,5 +1,6 @@
 """The files of a new study folder."""
 
+import re
 from pathlib import Path
 
 from gridclear.model.bundle import BUNDLE
@@ -21,6 +22,7 @@ rule study:
         rules.all.input,
     localrule: True
 '''
+_MANUAL_LINK = re.compile(rb"\[([^]\n]+)]\(\.\./(docs/[^)]+)\)")  # the manual is not copied
 _COPIED = (
     "config/*",
     "profiles/default/*",
@@ -39,7 +41,8 @@ def write_study(folder: Path) -> tuple[list[Path], list[Path]]:
     }
     for source in (path for pattern in _COPIED for path in sorted(BUNDLE.glob(pattern))):
         if source.is_file():
-            files[source.relative_to(BUNDLE).as_posix()] = source.read_bytes()
+            content = _MANUAL_LINK.sub(rb"\1 (gridclear's \2)", source.read_bytes())
+            files[source.relative_to(BUNDLE).as_posix()] = content
     written, kept = [], []
     try:
         for name, content in files.items():

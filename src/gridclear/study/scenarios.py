@@ -42,10 +42,12 @@ def apply(network: Network, scenario: Scenario) -> Network:
 
 
 def dispatch_fits(network: Network, physics: PhysicsName) -> bool:
-    """Whether central dispatch is known to serve all demand.
+    """Whether central dispatch is known to serve all demand, of which there is some.
 
     Under DC physics only one dispatch is tried: all plants at a common share of their supply.
     """
+    if not network.demand_kw.any():
+        return False
     if physics == "transport":
         return max_flow_kw(network) == network.demand_kw.sum()
     if (output_kw := _common_share(network)) is None:

@@ -1,6 +1,6 @@
 """Put a study's config together from its files and the command line."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,7 @@ class Settings:
     study: Study
     files: list[str]
     overrides: dict[str, Any]
+    origin: Callable[[str], str]  # where a top-level key was set
 
 
 def resolve(
@@ -44,7 +45,7 @@ def resolve(
         """The last place that sets a key, or else the last file."""
         return next((name for name, layer in reversed(layers) if key in layer), names[-1])
 
-    return Settings(validated(Study, values, origin), names, overrides)
+    return Settings(validated(Study, values, origin), names, overrides, origin)
 
 
 def locate(name: str) -> Path:
