@@ -21,7 +21,7 @@ dependencies:
   - pyyaml>=6.0
   - rich>=13
   - scipy>=1.14
-  - snakemake-minimal>=9.13,<10
+  - snakemake-minimal>=9.27,<10
   - statsmodels>=0.14.4
   - typer>=0.16
   - pip

@@ -6,6 +6,7 @@ rule scenario:
         [f"{RESULTS}/parts/{{scenario}}/{name}.parquet" for name in SCENARIO_TABLES],
     log:
         f"{RESULTS}/logs/scenario/{{scenario}}.log",
+    priority: 2
     localrule: True
     conda:
         ENVIRONMENT
@@ -28,6 +29,7 @@ rule contracts:
         f"{RESULTS}/parts/{{scenario}}/{{batch}}/contracts.parquet",
     log:
         f"{RESULTS}/logs/contracts/{{scenario}}/{{batch}}.log",
+    priority: 2
     localrule: True
     conda:
         ENVIRONMENT

@@ -6,6 +6,7 @@ rule charts:
         reported_figures(CHARTS, "Charts"),
     log:
         f"{RESULTS}/logs/charts.log",
+    priority: 1
     conda:
         ENVIRONMENT
     resources:
@@ -22,6 +23,7 @@ use rule charts as scenario_maps with:
         reported_figures(MAPS, "Maps"),
     log:
         f"{RESULTS}/logs/maps.log",
+    priority: 0
 
 
 rule resolved_config:

@@ -9,6 +9,8 @@ rule solve:
         f"{RESULTS}/parts/{{scenario}}/{{batch}}/solved/{{group}}.parquet",
     log:
         f"{RESULTS}/logs/solve/{{scenario}}/{{batch}}/{{group}}.log",
+    # The longest jobs go first, so that no core waits for one at the end.
+    priority: lambda w: 1 if w.group == "relaxations" else 0
     conda:
         ENVIRONMENT
     threads: lambda w: 1 if w.group == "greedy" else plan.study.solver.threads
