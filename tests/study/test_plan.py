@@ -39,14 +39,16 @@ def test_a_users_algorithm_depends_on_the_modules_that_it_imports(configured):
 
 
 def test_cluster_requests_grow_with_the_problem_and_on_retry(configured):
-    plan = Plan(configured("seed: 1"))
+    plan = Plan(configured("solver: {name: highs, threads: auto}"))
     for scenario, lines, contracts in [("tight-lines", 100, 150), ("demand-surge", 1e4, 1e5)]:
         for name, rows in [("lines", lines), ("1-30/contracts", 30 * contracts)]:
             path = plan.parts / scenario / f"{name}.parquet"
             record = dict.fromkeys(["path", "rule", "config", "seeds", "code", "created"])
             record |= {"format_version": 1, "inputs": [], "rows": rows}
             provenance.write_record(plan.folder, path, record)
-    for request in (Demands(plan).solving_mb, Demands(plan).solving_minutes):
+    demands = Demands(plan)
+    assert demands.solving_threads("demand-surge", "1-30", "greedy", 2) == 1
+    for request in (demands.solving_threads, demands.solving_mb, demands.solving_minutes):
         small = request("tight-lines", "1-30", "exact", 1)
         assert request("demand-surge", "1-30", "exact", 1) > 2 * small
         assert request("tight-lines", "1-30", "exact", 3) == 4 * small

@@ -13,7 +13,7 @@ rule solve:
     priority: lambda w: 1 if w.group == "relaxations" else 0
     conda:
         ENVIRONMENT
-    threads: lambda w: 1 if w.group == "greedy" else plan.study.solver.threads
+    threads: lambda w, attempt: demands.solving_threads(w.scenario, w.batch, w.group, attempt)
     resources:
         mem_mb=lambda w, attempt: demands.solving_mb(w.scenario, w.batch, w.group, attempt),
         runtime=lambda w, attempt: demands.solving_minutes(w.scenario, w.batch, w.group, attempt),

@@ -163,7 +163,9 @@ class SolverChoice(Section):
 
     name: Text = Field("glpk", description="glpk, highs, or any other solver that Pyomo knows.")
     time_limit: Number | None = Field(60, gt=0, description="Seconds for one solve; null for none.")
-    threads: Whole = Field(1, ge=1, description="Threads for one solve.")
+    threads: Annotated[int, Field(ge=1), BeforeValidator(_not_yes_or_no)] | Literal["auto"] = Field(
+        1, description="Threads for one solve; auto grows with the problem and on retry."
+    )
 
 
 class Contrast(Section):

@@ -1,4 +1,4 @@
-"""The memory and time that a job asks a cluster for. Both double with each retry.
+"""The threads, memory and time that a job asks a cluster for. They double with each retry.
 
 The sizes come from the provenance of a job's inputs, so they are known once those are made.
 """
@@ -12,6 +12,7 @@ from gridclear.study import provenance
 from gridclear.study.plan import Plan, replicates_in
 
 _BASE_MB, _BASE_MINUTES = 1000, 10
+_MOST_THREADS = 8
 
 
 class Demands:
@@ -32,6 +33,15 @@ class Demands:
 
     def reading_minutes(self, scenario: str, attempt: int) -> int:
         return _grown(_BASE_MINUTES * self.reading_mb(scenario, 1) / _BASE_MB, attempt)
+
+    def solving_threads(self, scenario: str, batch: str, group: str, attempt: int) -> int:
+        solver = self._study.solver
+        if group == "greedy" or solver.name == "glpk":  # neither can use more
+            return 1
+        if solver.threads != "auto":
+            return solver.threads
+        size = sum(self._size(scenario, batch))
+        return min(_grown(max(size / 10_000, 1), attempt), _MOST_THREADS)
 
     def solving_mb(self, scenario: str, batch: str, group: str, attempt: int) -> int:
         lines, contracts = self._size(scenario, batch)

@@ -76,7 +76,8 @@ class Recomputation:
         solved = []
         for group, variants in groups(study).items():
             config = study.model_dump() | {"variants": [v.model_dump() for v in variants]}
-            worker = GroupSolver(network, scenario, group, config, study.solver.threads)
+            threads = 1 if study.solver.threads == "auto" else study.solver.threads
+            worker = GroupSolver(network, scenario, group, config, threads)
             solved.append(worker.solve(replicate, contracts))
         rows = store.contracts_table(scenario, replicate, contracts)
         names = [variant.name for variant in study.algorithms]
