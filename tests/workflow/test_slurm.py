@@ -83,6 +83,7 @@ def slurm():
             stack.callback(CONF.unlink)
             file.write(SETTINGS.format(host=socket.gethostname().partition(".")[0], home=home))
         start("slurmctld", "-D")
+        wait_until(lambda: "is UP" in output_of("scontrol", "ping"), home)
         start("slurmd", "-D")
         wait_until(lambda: "idle\n" in output_of("sinfo", "--noheader", "--format=%t"), home)
         stack.callback(output_of, "scancel", "--partition=test")
