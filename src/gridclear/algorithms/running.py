@@ -85,7 +85,9 @@ def warm_up(instance: Instance, name: str, keywords: dict[str, Any]) -> None:
     """Run on a toy, so that imports and compilation are not timed as the algorithm's work."""
     if name not in registry.BUILT_IN:
         registry.load(name)
-        name, keywords = "first-come", {}
+        # A user's own may not suit the toy. This calls all that it can: the LP and the physics.
+        name, keywords = "rounding", registry.keywords("rounding", {"relaxation": "pooled"})
+        warm_up(instance, "first-come", {})
     if name == "guided":  # the toy is too easy to reach its search, which always runs on HiGHS
         import_module("gridclear.programs.highs")
     buses, unknown = ("a", "b"), np.full(2, np.nan)
