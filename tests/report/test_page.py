@@ -163,3 +163,17 @@ def test_the_snakefile_and_the_page_import_nothing_heavy():
         "print(*{'pandas', 'matplotlib', 'scipy', 'statsmodels'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == []
+
+
+def test_options_are_read_as_the_algorithms_read_them(tmp_path):
+    # Snakemake passes every nested value of --config as text.
+    once = {"name": "once", "algorithm": "largest-first", "repeat": "false"}
+    part = {"name": "part", "algorithm": "exact", "satisfaction": "fractional"}
+    study = paper_study(algorithms=[*PAPERS, once, part], replicates=4)
+    write_summaries(tmp_path, study)
+    text = read_page(tmp_path, study, {}).by_id("findings").text
+    assert "Retrying" not in text and "The optimum is that of whole contracts" in text
+
+
+def test_the_optimum_needs_no_caveat_beside_whole_contracts(page):
+    assert "The optimum is that of whole contracts" not in page.by_id("findings").text

@@ -5,7 +5,7 @@ from itertools import groupby
 from statistics import fmean
 from typing import NamedTuple
 
-from gridclear.analysis.roles import is_greedy, paper_algorithms
+from gridclear.analysis.roles import is_greedy, options, paper_algorithms
 from gridclear.analysis.verdicts import FAILS, HOLDS, UNTESTED, overall
 from gridclear.analysis.wording import (
     counted,
@@ -171,11 +171,11 @@ def _best_order(data: Summaries) -> Iterator[Finding]:
 def _repeat(data: Summaries) -> Iterator[Finding]:
     quality = {row["algorithm"]: row["quality"] for row in _contenders(data)}
     greedy = [v for v in data.study.algorithms if is_greedy(v) and v.name in quality]
-    once = {v.algorithm: v.name for v in greedy if not v.options.get("repeat")}
+    once = {v.algorithm: v.name for v in greedy if not options(v)["repeat"]}
     steps = [
         (once[v.algorithm], quality[once[v.algorithm]], quality[v.name])
         for v in greedy
-        if v.options.get("repeat") and v.algorithm in once
+        if options(v)["repeat"] and v.algorithm in once
     ]
     if steps:
         gain = 100 * fmean(after - before for _, before, after in steps)
