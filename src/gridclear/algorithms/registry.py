@@ -54,6 +54,10 @@ class Algorithm:
     uses_epsilon: bool = False
     transport_only: bool = False
 
+    @property
+    def is_greedy(self) -> bool:
+        return self.options is GreedyOptions
+
 
 def _built_in(family: str, function: str, options: type[Options], **traits: bool) -> Algorithm:
     return Algorithm(f"gridclear.algorithms.{family}", function, options, **traits)

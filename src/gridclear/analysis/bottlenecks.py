@@ -5,6 +5,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from gridclear.analysis.results import Results
+from gridclear.model.units import KW_PER_MW
 
 BATCH_ROWS = 200_000
 _LIMIT = ["scenario", "kind", "element"]
@@ -16,7 +17,7 @@ def bottlenecks(results: Results) -> pd.DataFrame:
     runs = results.complete.scenario[results.complete.epsilon.isna()].value_counts().to_dict()
     per_run = table.scenario.map(runs).astype(float)
     table["blocked_contracts"] /= per_run
-    table["blocked_mw"] = table.blocked_kw / 1000 / per_run
+    table["blocked_mw"] = table.blocked_kw / KW_PER_MW / per_run
     table["run_share"] = table.blocking_runs / per_run
 
     lines = results.table("lines", ["scenario", "line", "from_bus", "to_bus", "capacity_mw"])
@@ -40,7 +41,7 @@ def _totals(results: Results) -> pd.DataFrame:
         columns = [*_LIMIT, "blocked_contracts", "blocked_mw"]
         for batch in file.iter_batches(BATCH_ROWS, columns=columns):
             rows = batch.to_pandas()
-            rows["blocked_kw"] = (rows.pop("blocked_mw") * 1000).round().astype("int64")
+            rows["blocked_kw"] = (rows.pop("blocked_mw") * KW_PER_MW).round().astype("int64")
             rows["blocking_runs"] = 1
             totals = pd.concat([totals, rows]).groupby(_LIMIT, as_index=False).sum()
     return totals

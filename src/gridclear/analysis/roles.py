@@ -21,7 +21,7 @@ def serves_whole(variant: Variant) -> bool:
 
 
 def is_greedy(variant: Variant) -> bool:
-    return registry.find(variant.algorithm).options is registry.GreedyOptions
+    return registry.find(variant.algorithm).is_greedy
 
 
 def searches_lambda(variant: Variant) -> bool:

@@ -12,11 +12,6 @@ def fixed(value: float | None, decimals: int = 1, sign: str = "") -> str:
     return f"{value:{sign}z,.{decimals}f}".replace("-", "−").replace("inf", "∞")
 
 
-def plain(value: float | None) -> str:
-    """A user's own figure, to the kW, without trailing zeros."""
-    return fixed(value, 3).rstrip("0").removesuffix(".")
-
-
 def percent(value: float | None, decimals: int = 1) -> str:
     return MISSING if value is None or math.isnan(value) else fixed(100 * value, decimals) + "%"
 

@@ -132,4 +132,4 @@ def _notes(result: Result, contracts: Contracts) -> list[str]:
 def _can_repeat(algorithm: str) -> bool:
     from gridclear.algorithms import registry
 
-    return registry.find(algorithm).options is registry.GreedyOptions
+    return registry.find(algorithm).is_greedy

@@ -10,7 +10,6 @@ from gridclear.analysis.wording import (
     fixed,
     named,
     percent,
-    plain,
     significant,
 )
 from gridclear.report import describe, inference
@@ -27,6 +26,7 @@ from gridclear.report.sheets import (
     Sheets,
     count,
     figure,
+    plain,
     sheet,
     text,
 )

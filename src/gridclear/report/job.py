@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from gridclear.model.errors import GridclearError
 from gridclear.study import provenance
 from gridclear.study.config import Study
 from gridclear.study.job import Job
@@ -37,11 +36,10 @@ def write_figures(job: Job, outputs: Iterable[str]) -> None:
 def write_page(job: Job) -> None:
     from gridclear.report.page import render
 
-    records = {}
-    for path in job.inputs:
-        if (record := provenance.read_record(job.folder, path)) is None:
-            raise GridclearError(f"{path}: its provenance is missing. Delete it, and run again.")
-        records[path.relative_to(job.folder).as_posix()] = record
+    records = {
+        path.relative_to(job.folder).as_posix(): provenance.require_record(job.folder, path)
+        for path in job.inputs
+    }
     job.write_text(job.folder / PAGE, render(job.folder, _study(job), records))
 
 

@@ -43,9 +43,7 @@ def write_tables(job: Job) -> None:
 def _refuse_stale_parts(job: Job) -> None:
     """Snakemake remembers params in .snakemake/. Without that folder it takes any part as fresh."""
     for path in job.inputs:
-        record = provenance.read_record(job.folder, path)
-        if record is None:
-            raise GridclearError(f"{path}: its provenance is missing. Delete it, and run again.")
+        record = provenance.require_record(job.folder, path)
         changed = changed_keys(record["config"], job.config) + [
             entry["path"]
             for entry in record["inputs"]

@@ -18,7 +18,7 @@ from typing import Any
 from gridclear import __version__
 from gridclear.formats.atomic import replacing
 from gridclear.model.bundle import BUNDLE
-from gridclear.model.errors import InputError
+from gridclear.model.errors import GridclearError, InputError
 from gridclear.study.fingerprints import source_hash
 
 FORMAT_VERSION = 1
@@ -51,6 +51,13 @@ def read_record(folder: Path, file: Path) -> Record | None:
         return parse_record(path.read_bytes(), path)
     except OSError:
         return None
+
+
+def require_record(folder: Path, file: Path) -> Record:
+    """The record of a job's input, which the job cannot do without."""
+    if (record := read_record(folder, file)) is None:
+        raise GridclearError(f"{file}: its provenance is missing. Delete it, and run again.")
+    return record
 
 
 def parse_record(text: bytes, source: Path) -> Record | None:

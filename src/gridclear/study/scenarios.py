@@ -80,9 +80,7 @@ def _scaled(kw: Ints, factor: float | None) -> Ints:
 
 def _short_of_supply(network: Network, share: float, scenario: Scenario) -> Network:
     _require_limits(network, scenario, "supply")
-    reach = _delivered_share(network)
-    if reach < share:
-        raise _unmet(scenario, "supply.deliverable", _already_short(reach))
+    _require_share(network, share, scenario, "supply")
 
     def with_total(units: int, unit_kw: int) -> Network:
         return replace(network, supply_kw=_spread(network.supply_kw, units, unit_kw))
@@ -92,9 +90,7 @@ def _short_of_supply(network: Network, share: float, scenario: Scenario) -> Netw
 
 def _surging(network: Network, share: float, scenario: Scenario) -> Network:
     _require_demand(network, scenario, "demand")
-    reach = _delivered_share(network)
-    if reach < share:
-        raise _unmet(scenario, "demand.deliverable", _already_short(reach))
+    _require_share(network, share, scenario, "demand")
 
     def with_total(units: int, unit_kw: int) -> Network:
         return replace(network, demand_kw=_spread(network.demand_kw, units, unit_kw))
@@ -108,8 +104,10 @@ def _surging(network: Network, share: float, scenario: Scenario) -> Network:
     return _search(with_total, network.demand_kw, network.demand_kw.sum(), too_much_kw, share)
 
 
-def _already_short(reach: float) -> str:
-    return f"the max flow is only {reach:.2%} of demand to begin with. Ask for less than that."
+def _require_share(network: Network, share: float, scenario: Scenario, key: str) -> None:
+    if (reach := _delivered_share(network)) < share:
+        why = f"the max flow is only {reach:.2%} of demand to begin with. Ask for less than that."
+        raise _unmet(scenario, f"{key}.deliverable", why)
 
 
 def _delivered_share(network: Network) -> float:
