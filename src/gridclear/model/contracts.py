@@ -8,23 +8,35 @@ import numpy as np
 from gridclear.model.errors import InputError, suggest
 from gridclear.model.network import Network
 from gridclear.model.terms import Objective
-from gridclear.model.units import Floats, Ints, freeze, sum_at, to_mw
+from gridclear.model.times import Times
+from gridclear.model.units import UNSET, Floats, Ints, Mask, default_to, freeze, sum_at, to_mw
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Contracts:
-    """Contracts in file order. Sizes are positive kW; a price that is not known is NaN."""
+    """Rows in file order. Sizes are positive kW; a number that is not known is NaN.
+
+    Rows that share an id are one contract with a profile.
+    """
 
     ids: tuple[str, ...]
-    buses: tuple[str, ...]
+    buses: tuple[str, ...]  # on a network, its buses and then its hubs
     seller: Ints  # positions in `buses`
     buyer: Ints
     size_kw: Ints
     price: Floats
     other_columns: Mapping[str, Sequence[object]] = field(default_factory=dict)
     source: str = "the contracts"  # what error messages call them
+    priority: Floats = UNSET
+    min_kw: Ints = UNSET
+    option: Mask = UNSET  # an option gives no relief
+    hours: Floats = UNSET  # where given, in place of what `times` implies
+    times: Times | None = None
+    not_used: tuple[str, ...] = ()  # each names its file
 
     def __post_init__(self) -> None:
+        default_to(self, len(self.ids), priority=0, min_kw=0, option=False, hours=np.nan)
+        freeze(self, priority=float, min_kw=np.int64, option=bool, hours=float)
         freeze(self, seller=np.int64, buyer=np.int64, size_kw=np.int64, price=float)
 
     def __len__(self) -> int:
@@ -41,19 +53,20 @@ class Contracts:
 
 def placed_on(network: Network, contracts: Contracts) -> Contracts:
     """The same contracts, with sellers and buyers as positions in `network`."""
-    if contracts.buses == network.buses:
+    if contracts.buses == network.parties:
         return contracts
-    position = np.array([network.bus_index.get(bus, -1) for bus in contracts.buses], dtype=np.int64)
+    index = network.party_index
+    position = np.array([index.get(bus, -1) for bus in contracts.buses], dtype=np.int64)
     for role, ends in (("seller", contracts.seller), ("buyer", contracts.buyer)):
         for contract in np.flatnonzero(position[ends] < 0)[:1]:
             bus = contracts.buses[ends[contract]]
             raise InputError(
                 f"{contracts.source}: the {role} of contract {contracts.ids[contract]!r} is "
-                f"{bus!r}, which is not a bus of {network.source}.{suggest(bus, network.buses)}"
+                f"{bus!r}, which is not a bus of {network.source}.{suggest(bus, index)}"
             )
     return replace(
         contracts,
-        buses=network.buses,
+        buses=network.parties,
         seller=position[contracts.seller],
         buyer=position[contracts.buyer],
     )

@@ -1,6 +1,6 @@
 """The failures that reach users as a message, never as a traceback."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 
@@ -37,3 +37,12 @@ def suggest(word: str, known: Iterable[str]) -> str:
     by_folded = {name.casefold(): name for name in known}
     nearest = get_close_matches(word.casefold(), by_folded, n=1)
     return f" Did you mean {by_folded[nearest[0]]!r}?" if nearest else ""
+
+
+def require_choice(what: str, given: object, known: Collection[str]) -> None:
+    """Refuse a name that is not among the known ones."""
+    if given not in known:
+        raise InputError(
+            f"There is no {what} {given!r}.{suggest(str(given), known)} "
+            f"Choose from {', '.join(known)}."
+        )

@@ -5,6 +5,8 @@ from typing import Literal
 PhysicsName = Literal["transport", "dc", "dc-n-1"]
 Objective = Literal["contracts", "volume", "revenue"]
 Satisfaction = Literal["whole", "integral", "fractional"]
+Base = Literal["none", "case"]
+RatingName = Literal["A", "B", "C"]
 Status = Literal["feasible", "optimal", "no-guarantee", "time-limit", "draw-limit", "failed"]
 
 # Runs with any other status are listed, but never averaged.

@@ -13,6 +13,7 @@ KW_PER_MW = 1000
 # Above any sum of contracts, with room left to add a flow to it without overflow.
 UNLIMITED = 2**60
 DC_TOLERANCE_KW = 1e-3  # a DC flow may pass its limit by 1e-6 MW
+UNSET: Any = None  # the default of an optional array; see `default_to`
 
 
 def to_kw(mw: ArrayLike) -> Ints:
@@ -42,7 +43,14 @@ def apportion(exact: Floats) -> Ints:
     return whole
 
 
-def freeze(value: Any, **dtypes: type) -> None:
+def default_to(value: Any, length: int, **defaults: Any) -> None:
+    """Fill the named fields of a frozen dataclass, where they were left as `UNSET`."""
+    for name, default in defaults.items():
+        if getattr(value, name) is UNSET:
+            object.__setattr__(value, name, np.broadcast_to(default, length))
+
+
+def freeze(value: Any, **dtypes: type | str) -> None:
     """Replace the named fields of a frozen dataclass by read-only copies."""
     for name, dtype in dtypes.items():
         array: NDArray[Any] = np.array(getattr(value, name), dtype=dtype)
