@@ -15,7 +15,7 @@ from gridclear.model.contracts import Contracts
 from gridclear.model.network import Network
 from gridclear.model.units import Mask, to_mw
 from gridclear.physics.registry import prepare
-from gridclear.programs.choice import Solver
+from gridclear.solvers.registry import Solver
 
 if TYPE_CHECKING:
     import pandas as pd

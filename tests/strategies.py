@@ -14,7 +14,7 @@ from gridclear.model.contracts import Contracts, placed_on
 from gridclear.model.network import Network
 from gridclear.model.units import to_kw
 from gridclear.physics.registry import prepare
-from gridclear.programs.choice import Solver
+from gridclear.solvers.registry import Solver
 
 CASES = Path(__file__).parent / "cases"
 PHYSICS = ("transport", "dc", "dc-n-1")

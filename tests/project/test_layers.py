@@ -8,6 +8,7 @@ LAYERS = [
     "model",
     "formats",
     "physics",
+    "solvers",
     "programs",
     "algorithms",
     "study",

@@ -15,7 +15,7 @@ from gridclear.model.terms import Objective, PhysicsName, Satisfaction, Status
 from gridclear.model.units import Floats, to_mw
 from gridclear.physics.reasons import Bottleneck, explain
 from gridclear.physics.registry import prepare
-from gridclear.programs.choice import Solver, installed_version
+from gridclear.solvers.registry import Solver, installed_version
 
 _LARGE_GRID = 1000  # buses; beyond it a networkx max flow would take longer than the clearing
 _DEFAULT_EPSILON = 0.1

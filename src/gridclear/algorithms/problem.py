@@ -15,7 +15,7 @@ from gridclear.model.network import Network
 from gridclear.model.terms import Objective
 from gridclear.model.units import Floats, Mask
 from gridclear.physics.base import Physics
-from gridclear.programs.choice import Solver
+from gridclear.solvers.registry import Solver
 
 if TYPE_CHECKING:
     from gridclear.programs.pooled import PooledSolution

@@ -89,7 +89,7 @@ def warm_up(instance: Instance, name: str, keywords: dict[str, Any]) -> None:
         name, keywords = "rounding", registry.keywords("rounding", {"relaxation": "pooled"})
         warm_up(instance, "first-come", {})
     if name == "guided":  # the toy is too easy to reach its search, which always runs on HiGHS
-        import_module("gridclear.programs.highs")
+        import_module("gridclear.solvers.highs")
     buses, unknown = ("a", "b"), np.full(2, np.nan)
     pair = np.array([0, 1])
     network = Network(

@@ -89,11 +89,11 @@ class Network:
     emergency_kw: Ints | None = None  # see `rating_after_outage_kw`
     shift_degrees: Floats = UNSET  # with MATPOWER's sign
     reference: Mask = UNSET  # the buses that take their islands' imbalance
-    injections: Injections = Injections()  # noqa: RUF009  all four are frozen
-    hubs: Groups = Groups()  # noqa: RUF009  of buses, with weights as given
-    interfaces: Interfaces = Interfaces()  # noqa: RUF009
+    injections: Injections = Injections()
+    hubs: Groups = Groups()
+    interfaces: Interfaces = Interfaces()
     contingencies: Groups | None = None  # of lines; without a list, each line by itself
-    stored: Stored = Stored()  # noqa: RUF009
+    stored: Stored = Stored()
     bus_names: tuple[str, ...] = ()  # a second name for each bus, if the file has them
     not_used: tuple[str, ...] = ()  # each names its file
 

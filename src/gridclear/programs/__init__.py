@@ -1,1 +1,1 @@
-"""Pyomo models, and the one place that talks to a solver."""
+"""The Pyomo models."""

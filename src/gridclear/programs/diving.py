@@ -7,8 +7,8 @@ import numpy as np
 from gridclear.model.contracts import Contracts
 from gridclear.model.units import Floats, Ints
 from gridclear.physics.base import Physics
-from gridclear.programs.choice import Solver
 from gridclear.programs.pooled import PooledProgram
+from gridclear.solvers.registry import Solver
 
 _TOLERANCE = 1e-7
 

@@ -9,7 +9,7 @@ from gridclear.model.terms import Satisfaction
 from gridclear.model.units import Ints
 from gridclear.programs.modelling import linear
 from gridclear.programs.pooled import PooledProgram
-from gridclear.programs.session import Stop
+from gridclear.solvers.session import Stop
 
 _MARGINS_MW = (0.001, 0.004, 0.016, 0.064, 0.256)
 

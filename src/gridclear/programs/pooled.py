@@ -10,11 +10,10 @@ from gridclear.model.contracts import Contracts, injections_kw, sales_kw
 from gridclear.model.terms import Satisfaction
 from gridclear.model.units import KW_PER_MW, Floats, Ints, sum_at, to_mw
 from gridclear.physics.base import Physics
-from gridclear.programs.choice import Solver
 from gridclear.programs.folding import Grid, folded, unfolded
 from gridclear.programs.modelling import linear, pyo, values
-from gridclear.programs.session import Outcome
-from gridclear.programs.solver import open_session
+from gridclear.solvers.registry import Solver, open_session
+from gridclear.solvers.session import Outcome
 
 
 @dataclass(frozen=True)

@@ -14,10 +14,9 @@ from gridclear.model.contracts import Contracts
 from gridclear.model.network import Network
 from gridclear.model.units import KW_PER_MW, UNLIMITED, Floats, Ints, to_mw
 from gridclear.physics.corridors import Corridors
-from gridclear.programs.choice import Solver
 from gridclear.programs.modelling import linear, pyo, values
 from gridclear.programs.pricing import cheapest_routings
-from gridclear.programs.solver import open_session
+from gridclear.solvers.registry import Solver, open_session
 
 _TOLERANCE = 1e-7  # the gain, as a share of the best contract's worth, that earns a column
 _CROWDING = 3.0

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from gridclear.algorithms import registry
 from gridclear.model.errors import GridclearError, InputError, InputWarning
-from gridclear.programs.choice import installed_version
+from gridclear.solvers.registry import installed_version
 from gridclear.study import provenance
 from gridclear.study.design import design
 from gridclear.study.plan import Plan, Spec

@@ -19,7 +19,7 @@ from gridclear.model.units import KW_PER_MW, to_mw
 from gridclear.physics.powerflow import PowerFlow
 from gridclear.physics.reasons import explain
 from gridclear.physics.registry import prepare
-from gridclear.programs.choice import Solver, installed_version
+from gridclear.solvers.registry import Solver, installed_version
 from gridclear.study import seeds, store
 from gridclear.study.config import Variant
 from gridclear.study.job import Job, log

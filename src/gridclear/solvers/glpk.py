@@ -18,8 +18,8 @@ from pyomo.repn.standard_repn import generate_standard_repn
 
 from gridclear.model.errors import SolverError
 from gridclear.model.units import Floats
-from gridclear.programs.choice import Solver, glpsol
-from gridclear.programs.session import Outcome, Session
+from gridclear.solvers.registry import Solver, glpsol
+from gridclear.solvers.session import Outcome, Session
 
 _LONGEST_LIMIT = 2_000_000  # seconds; GLPK counts milliseconds in 32 bits
 

@@ -9,7 +9,7 @@ from pyomo.common.errors import ApplicationError
 
 from gridclear.model.errors import SolverError, TimeLimitError
 from gridclear.model.units import Floats
-from gridclear.programs.choice import Solver, installed_version
+from gridclear.solvers.registry import Solver, installed_version
 
 Stop = Literal["optimal", "time-limit", "node-limit", "feasible"]
 

@@ -12,8 +12,8 @@ from pyomo.core import Var
 
 from gridclear.model.errors import SolverError
 from gridclear.model.units import Floats
-from gridclear.programs.choice import Solver
-from gridclear.programs.session import Outcome, Session, Stop
+from gridclear.solvers.registry import Solver
+from gridclear.solvers.session import Outcome, Session, Stop
 
 _STOPS: dict[Any, Stop] = {
     TerminationCondition.convergenceCriteriaSatisfied: "optimal",

@@ -1,5 +1,7 @@
 """Which solver to use, and whether it is installed. Imports Pyomo only for unusual ones."""
 
+from __future__ import annotations
+
 import logging
 import os
 import shutil
@@ -8,8 +10,12 @@ from dataclasses import dataclass
 from functools import cache
 from importlib import metadata, util
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from gridclear.model.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from gridclear.solvers.session import Session
 
 
 @dataclass(frozen=True)
@@ -60,3 +66,18 @@ def installed_version(name: str) -> str:
         f"{suggest(name, ['glpk', 'highs'])} Install it and put it on the PATH, "
         "or use 'highs' or 'glpk', which come with gridclear."
     )
+
+
+def open_session(solver: Solver, model: Any, nodes: int | None = None) -> Session:
+    """With `nodes`, HiGHS is used whatever the solver, since GLPK cannot limit its search."""
+    if solver.name == "highs" or nodes is not None:
+        from gridclear.solvers.highs import HighsSession
+
+        return HighsSession(solver, model, nodes)
+    if solver.name == "glpk":
+        from gridclear.solvers.glpk import GlpkSession
+
+        return GlpkSession(solver, model)
+    from gridclear.solvers.other_solvers import NamedSession
+
+    return NamedSession(solver, model)

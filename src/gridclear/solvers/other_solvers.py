@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 
 from gridclear.model.errors import SolverError
 from gridclear.model.units import Floats
-from gridclear.programs.session import Outcome, Session
+from gridclear.solvers.session import Outcome, Session
 
 # Each solver's names for its time limit, relative gap and threads.
 _OPTION_NAMES = {
