@@ -7,8 +7,8 @@ import pyarrow.parquet as pq
 import pytest
 
 from gridclear import InputError, read_contracts
-from gridclear.formats import writers
 from gridclear.formats.decisions import write_decisions
+from gridclear.formats.tables import writers
 from tests.formats.samples import contract_rows, save, save_workbook
 
 BOOK = 'id,seller,buyer,mw,price,=note\n=1+1,@A,Zürich,5,-2,"=SUM(1,2)"\nC2,Zürich,@A,2.5,3,-7\n'

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from gridclear.formats.headers import match_headers
-from gridclear.formats.layouts import LAYOUTS
+from gridclear.formats.tables.headers import match_headers
+from gridclear.formats.tables.layouts import LAYOUTS
 
 MANUAL = (Path(__file__).parents[2] / "docs/input-files.md").read_text(encoding="utf-8")
 

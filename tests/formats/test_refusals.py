@@ -172,7 +172,7 @@ def test_too_many_rows_in_a_small_parquet_file(tmp_path):
 
 
 def test_workbook_too_large_when_unzipped(tmp_path, monkeypatch):
-    monkeypatch.setattr("gridclear.formats.workbook.MAX_UNZIPPED_BYTES", 1000)
+    monkeypatch.setattr("gridclear.formats.tables.workbook.MAX_UNZIPPED_BYTES", 1000)
     path = save_workbook(tmp_path / "book.xlsx", Sheet=typed_rows(CONTRACTS))
     assert "unzipped, the workbook is larger" in refusal(read_contracts, path)
 

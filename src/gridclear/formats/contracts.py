@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from gridclear.formats import oversights
-from gridclear.formats.layouts import CONTRACTS
 from gridclear.formats.limits import MAX_MW
-from gridclear.formats.names import BusFinder, positions_in, read_bus_names, read_ids
-from gridclear.formats.quantities import read_mw, read_numbers, warn_of_rounding
-from gridclear.formats.reader import read_table
-from gridclear.formats.table import Table
+from gridclear.formats.tables import likely_mistakes
+from gridclear.formats.tables.layouts import CONTRACTS
+from gridclear.formats.tables.names import BusFinder, positions_in, read_bus_names, read_ids
+from gridclear.formats.tables.quantities import read_mw, read_numbers, warn_of_rounding
+from gridclear.formats.tables.reader import read_table
+from gridclear.formats.tables.table import Table
 from gridclear.model.contracts import Contracts
 from gridclear.model.network import Network
 from gridclear.model.units import KW_PER_MW, Floats, Ints, to_kw
@@ -26,8 +26,8 @@ def read_contracts(path: str | Path, network: Network | None = None) -> Contract
     price = read_numbers(table, "price")
     table.faults.raise_any()
     warn_of_rounding(table, "mw", mw)
-    oversights.warn_of_price_unit(table)
-    oversights.warn_of_periods(table)
+    likely_mistakes.warn_of_price_unit(table)
+    likely_mistakes.warn_of_periods(table)
     return Contracts(ids, buses, seller, buyer, to_kw(mw), price, table.others(), str(path))
 
 

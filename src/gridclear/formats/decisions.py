@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from gridclear.formats.atomic import replacing
-from gridclear.formats.writers import WRITERS, Columns
+from gridclear.formats.tables.writers import WRITERS, Columns
 from gridclear.model.contracts import Contracts
 from gridclear.model.errors import InputError
 from gridclear.model.units import Ints, to_mw

@@ -5,11 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from gridclear.formats import oversights
 from gridclear.formats.faults import quoted, warn
-from gridclear.formats.layouts import BUSES, LINES
 from gridclear.formats.limits import MAX_MW
-from gridclear.formats.names import (
+from gridclear.formats.power import apportioned_kw
+from gridclear.formats.sources import network_files
+from gridclear.formats.tables import likely_mistakes
+from gridclear.formats.tables.layouts import BUSES, LINES
+from gridclear.formats.tables.names import (
     BusFinder,
     folded,
     positions_in,
@@ -17,11 +19,9 @@ from gridclear.formats.names import (
     read_ids,
     refuse_repeats,
 )
-from gridclear.formats.power import apportioned_kw
-from gridclear.formats.quantities import read_mw, read_numbers, warn_of_rounding
-from gridclear.formats.reader import collector_paused, has_sheet, read_table
-from gridclear.formats.sources import network_files
-from gridclear.formats.table import FENCE, TOTAL, Table, warn_of_totals
+from gridclear.formats.tables.quantities import read_mw, read_numbers, warn_of_rounding
+from gridclear.formats.tables.reader import collector_paused, has_sheet, read_table
+from gridclear.formats.tables.table import FENCE, TOTAL, Table, warn_of_totals
 from gridclear.model.errors import InputError
 from gridclear.model.network import Network
 from gridclear.model.units import Floats, Ints, to_kw
@@ -40,7 +40,7 @@ def read_network(path: str | Path) -> Network:
         buses = _without_footer(read_table(files[-1], BUSES), lines)
         names, from_bus, to_bus = _listed_buses(buses, lines)
     else:
-        oversights.warn_of_unread_buses(files[0])
+        likely_mistakes.warn_of_unread_buses(files[0])
         names, from_bus, to_bus = _implied_buses(lines)
         buses = Table(lines.source, BUSES, [], {}, [], np.arange(len(names)))
     line_names = read_ids(lines, "line", "L")
@@ -52,11 +52,11 @@ def read_network(path: str | Path) -> Network:
     _raise_faults(buses, lines)
     if not names:
         raise InputError(f"{path}: the network has no buses. Add rows below the header.")
-    oversights.warn_of_ignored_columns(lines)
-    oversights.warn_of_ignored_columns(buses)
-    oversights.warn_of_status_column(lines)
-    oversights.warn_of_zero_ratings(lines, capacity)
-    oversights.warn_of_bare_buses(buses, np.concatenate([from_bus, to_bus]))
+    likely_mistakes.warn_of_ignored_columns(lines)
+    likely_mistakes.warn_of_ignored_columns(buses)
+    likely_mistakes.warn_of_status_column(lines)
+    likely_mistakes.warn_of_zero_ratings(lines, capacity)
+    likely_mistakes.warn_of_bare_buses(buses, np.concatenate([from_bus, to_bus]))
     warn_of_rounding(lines, "capacity_mw", capacity)
     warn_of_rounding(buses, "supply_mw", supply)
     warn_of_rounding(buses, "demand_mw", demand)

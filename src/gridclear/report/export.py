@@ -6,7 +6,7 @@ import unicodedata
 import pandas as pd
 
 from gridclear.analysis.catalog import SUMMARIES
-from gridclear.formats.cells import as_text
+from gridclear.formats.tables.cells import as_text
 
 _GREEK = (
     "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi - pi rho varsigma "

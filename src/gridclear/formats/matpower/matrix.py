@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gridclear.formats.cells import shown
 from gridclear.formats.faults import Faults, warn
 from gridclear.formats.matpower.columns import position
 from gridclear.formats.matpower.values import Variable, numeric
+from gridclear.formats.tables.cells import shown
 from gridclear.model.errors import InputError
 from gridclear.model.units import Floats, Mask
 

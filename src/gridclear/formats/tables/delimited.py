@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from gridclear.formats.headers import SEARCHED_ROWS, find_header, match_headers
-from gridclear.formats.layouts import Layout
-from gridclear.formats.table import Table, check_size, table_from_rows, without_filler
+from gridclear.formats.tables.headers import SEARCHED_ROWS, find_header, match_headers
+from gridclear.formats.tables.layouts import Layout
+from gridclear.formats.tables.table import Table, check_size, table_from_rows, without_filler
 from gridclear.formats.text import read_text
 from gridclear.model.errors import InputError
 

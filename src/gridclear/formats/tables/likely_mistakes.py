@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from gridclear.formats.cells import shown
 from gridclear.formats.faults import quoted, warn
-from gridclear.formats.headers import resembles
 from gridclear.formats.sources import TABLE_SUFFIXES
-from gridclear.formats.table import Table
+from gridclear.formats.tables.cells import shown
+from gridclear.formats.tables.headers import resembles
+from gridclear.formats.tables.table import Table
 from gridclear.model.units import Floats, Ints
 
 _LIKE_BUSES = re.compile(r"(?<![a-z])(?:bus|buses|busses|nodes?)(?![a-z])")

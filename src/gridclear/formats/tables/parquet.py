@@ -8,10 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from gridclear.formats.headers import match_headers
-from gridclear.formats.layouts import Layout
 from gridclear.formats.limits import MAX_UNZIPPED_BYTES
-from gridclear.formats.table import Table, check_size, without_filler
+from gridclear.formats.tables.headers import match_headers
+from gridclear.formats.tables.layouts import Layout
+from gridclear.formats.tables.table import Table, check_size, without_filler
 from gridclear.formats.text import read_bytes
 from gridclear.model.errors import InputError
 

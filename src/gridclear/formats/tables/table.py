@@ -7,11 +7,11 @@ from operator import itemgetter
 
 import numpy as np
 
-from gridclear.formats.cells import shown
 from gridclear.formats.faults import Faults, quoted, warn
-from gridclear.formats.headers import MW_PER_UNIT, Match, match_headers
-from gridclear.formats.layouts import Layout
 from gridclear.formats.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+from gridclear.formats.tables.cells import shown
+from gridclear.formats.tables.headers import MW_PER_UNIT, Match, match_headers
+from gridclear.formats.tables.layouts import Layout
 from gridclear.model.errors import InputError
 from gridclear.model.units import Ints, Mask
 

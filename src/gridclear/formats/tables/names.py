@@ -10,9 +10,9 @@ from itertools import repeat
 
 import numpy as np
 
-from gridclear.formats.cells import unguarded
 from gridclear.formats.faults import quoted
-from gridclear.formats.table import Table
+from gridclear.formats.tables.cells import unguarded
+from gridclear.formats.tables.table import Table
 from gridclear.model.errors import suggest
 from gridclear.model.units import Ints
 

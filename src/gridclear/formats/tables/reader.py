@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gridclear.formats.delimited import read_delimited
-from gridclear.formats.layouts import Layout
 from gridclear.formats.sources import UNREAD_SUFFIXES
-from gridclear.formats.table import Table
+from gridclear.formats.tables.delimited import read_delimited
+from gridclear.formats.tables.layouts import Layout
+from gridclear.formats.tables.table import Table
 from gridclear.model.errors import InputError
 
 _WORKBOOKS = (".xlsx", ".xlsm")
@@ -21,11 +21,11 @@ def read_table(path: Path, layout: Layout) -> Table:
         raise InputError(f"{path}: {suffix} files cannot be read. Save the table as CSV or .xlsx.")
     # openpyxl and pyarrow take longer to import than a large CSV file takes to read.
     if suffix in _WORKBOOKS:
-        from gridclear.formats.workbook import read_workbook
+        from gridclear.formats.tables.workbook import read_workbook
 
         return read_workbook(path, layout)
     if suffix in (".parquet", ".pq"):
-        from gridclear.formats.parquet import read_parquet
+        from gridclear.formats.tables.parquet import read_parquet
 
         return read_parquet(path, layout)
     with collector_paused():
@@ -36,7 +36,7 @@ def has_sheet(path: Path, layout: Layout) -> bool:
     """Whether `path` is a workbook with a sheet named after this kind of table."""
     if path.suffix.lower() not in _WORKBOOKS:
         return False
-    from gridclear.formats.workbook import sheet_names
+    from gridclear.formats.tables.workbook import sheet_names
 
     return layout.name in sheet_names(path)
 

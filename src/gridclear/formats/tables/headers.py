@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from gridclear.formats.cells import shown
 from gridclear.formats.faults import quoted, warn
-from gridclear.formats.layouts import LAYOUTS, Column, Layout
 from gridclear.formats.limits import MAX_COLUMNS
+from gridclear.formats.tables.cells import shown
+from gridclear.formats.tables.layouts import LAYOUTS, Column, Layout
 from gridclear.model.errors import InputError, suggest
 
 SEARCHED_ROWS = 100

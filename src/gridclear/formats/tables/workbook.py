@@ -13,10 +13,10 @@ from typing import Any
 import openpyxl
 
 from gridclear.formats.faults import Faults, quoted, warn
-from gridclear.formats.headers import SEARCHED_ROWS, find_header
-from gridclear.formats.layouts import LAYOUTS, Layout
 from gridclear.formats.limits import MAX_UNZIPPED_BYTES
-from gridclear.formats.table import Table, check_size, table_from_rows
+from gridclear.formats.tables.headers import SEARCHED_ROWS, find_header
+from gridclear.formats.tables.layouts import LAYOUTS, Layout
+from gridclear.formats.tables.table import Table, check_size, table_from_rows
 from gridclear.formats.text import read_bytes
 from gridclear.model.errors import InputError
 

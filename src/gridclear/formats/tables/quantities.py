@@ -5,11 +5,11 @@ from decimal import Decimal
 
 import numpy as np
 
-from gridclear.formats.cells import shown
 from gridclear.formats.faults import warn
-from gridclear.formats.headers import MW_PER_UNIT
-from gridclear.formats.numerals import NO_NUMBER, NOT_KNOWN, Readings, readings
-from gridclear.formats.table import Table
+from gridclear.formats.tables.cells import shown
+from gridclear.formats.tables.headers import MW_PER_UNIT
+from gridclear.formats.tables.numerals import NO_NUMBER, NOT_KNOWN, Readings, readings
+from gridclear.formats.tables.table import Table
 from gridclear.model.units import KW_PER_MW, Floats, Mask
 
 _NUMBER_TYPES = {int, float, Decimal}

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from gridclear.formats.cells import FORMULA_STARTS, as_text, shown
 from gridclear.formats.faults import counted, warn
+from gridclear.formats.tables.cells import FORMULA_STARTS, as_text, shown
 from gridclear.model.errors import InputError
 from gridclear.model.units import Floats
 
