@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from gridclear.algorithms import running
 from gridclear.model.clearing import Clearing
 from gridclear.model.errors import CheckError
-from gridclear.physics import check
+from gridclear.physics.checks import routes as check
 from tests.references import Reference
 from tests.strategies import PHYSICS, book, grid, instance_of, markets
 

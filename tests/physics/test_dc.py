@@ -4,8 +4,8 @@ from hypothesis import given
 from pypower.api import case30, case118, ext2int, makePTDF
 
 from gridclear import InputError, clear
-from gridclear.physics import contingency
-from gridclear.physics.powerflow import PowerFlow
+from gridclear.physics.dc import contingency
+from gridclear.physics.dc.powerflow import PowerFlow
 from gridclear.physics.registry import prepare
 from tests.references import Reference, dense_shift_factors
 from tests.strategies import book, grid, markets, random_market

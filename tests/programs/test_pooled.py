@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from gridclear.model.contracts import injections_kw
 from gridclear.physics.registry import prepare
-from gridclear.programs.folding import folded
+from gridclear.physics.transport.folding import folded
 from tests.references import Reference
 from tests.strategies import OBJECTIVES, PHYSICS, SOLVERS, grid, instance_of, markets
 

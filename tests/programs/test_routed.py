@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.full_lp import solve_in_full
-from gridclear.physics.corridors import Corridors
+from gridclear.physics.transport.corridors import Corridors
 from tests.strategies import OBJECTIVES, SOLVERS, case, instance_of, markets, random_market
 
 

@@ -73,7 +73,7 @@ def test_an_edit_to_the_report_redraws_and_no_more(study):
     ("file", "addition", "expected"),
     [
         ("src/gridclear/algorithms/exact.py", "CHANGED = 1\n", every(groups=["exact"])),
-        ("src/gridclear/physics/residual.py", "CHANGED = 1\n", every()),
+        ("src/gridclear/physics/transport/residual.py", "CHANGED = 1\n", every()),
         ("my_algorithms.py", "CHANGED = 1\n", every(groups=[MINE])),
         ("my grid/lines.csv", "L999,Craig 1,Craig 1,5,0.1\n", every()),
         ("book.csv", "C999,Craig 1,Craig 1,5,30\n", every([BOOK])),

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 
 from gridclear.algorithms.problem import Problem
 from gridclear.algorithms.rounding import PRECISION, reduced_sizes
 from gridclear.model.clearing import Clearing
 from gridclear.model.units import Floats, Mask
+from gridclear.physics.compiling import compiled
 
 _LAMBDAS = 1.25 ** np.arange(42)  # from 1 to about 10,000
 _ROUNDING = 1e-11  # picking a certain contract changes nothing, and must not look like a rise
@@ -67,7 +67,7 @@ class Estimator:
         return False
 
 
-@njit(cache=True)
+@compiled
 def _log_margin(log_overload: Floats, log_small: float) -> float:
     log_safe = 0.0
     for log_chance in log_overload:

@@ -1,6 +1,6 @@
 """What an algorithm is given."""
 
-import resource
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -26,6 +26,10 @@ Solution = TypeVar("Solution")
 
 def cpu_seconds() -> float:
     """CPU time of this process and of the solvers that it has launched."""
+    if sys.platform == "win32":  # which does not count children
+        return time.process_time()
+    import resource
+
     children = resource.getrusage(resource.RUSAGE_CHILDREN)
     return time.process_time() + children.ru_utime + children.ru_stime
 

@@ -16,7 +16,7 @@ from gridclear.model.contracts import Contracts, injections_kw
 from gridclear.model.errors import CheckError, GridclearError, InputError, SolverError
 from gridclear.model.network import Network
 from gridclear.model.units import KW_PER_MW
-from gridclear.physics import check
+from gridclear.physics.checks import routes as check
 from gridclear.physics.registry import prepare
 
 

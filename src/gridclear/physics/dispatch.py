@@ -6,7 +6,7 @@ from scipy.sparse import csgraph
 
 from gridclear.model.network import Network
 from gridclear.model.units import UNLIMITED, Ints, to_mw
-from gridclear.physics.corridors import Corridors
+from gridclear.physics.transport.corridors import Corridors
 
 _LARGEST_ARC = 2**29  # SciPy's max flow counts in 32 bits, and adds opposing arcs
 

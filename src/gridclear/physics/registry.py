@@ -7,9 +7,9 @@ from gridclear.model.terms import PhysicsName
 from gridclear.physics.base import Physics
 
 _CLASSES = {
-    "transport": ("gridclear.physics.transport", "Transport"),
-    "dc": ("gridclear.physics.dc", "Dc"),
-    "dc-n-1": ("gridclear.physics.contingency", "SecureDc"),
+    "transport": ("gridclear.physics.transport.routing", "Transport"),
+    "dc": ("gridclear.physics.dc.splitting", "Dc"),
+    "dc-n-1": ("gridclear.physics.dc.contingency", "SecureDc"),
 }
 
 

@@ -1,33 +1,12 @@
-"""Pyomo, loaded quickly, and the helpers that programs build and read their models with."""
+"""The helpers that programs build and read their Pyomo models with."""
 
-import sys
 from collections.abc import Sequence
-from importlib import import_module
-from types import ModuleType
 from typing import Any
 
 import numpy as np
+import pyomo.core as pyo
 
 from gridclear.model.units import Floats
-
-
-def _load_pyomo() -> Any:
-    """Once SciPy is loaded, Pyomo imports these parts of it, which takes longer than most solves.
-
-    So stand in for them while Pyomo loads. SciPy still imports each on its first real use.
-    """
-    import_module("scipy")
-    unused = {"scipy.integrate", "scipy.spatial", "scipy.stats"} - sys.modules.keys()
-    sys.modules.update({name: ModuleType(name) for name in unused})
-    try:
-        import_module("pyomo.common.dependencies")
-    finally:
-        for name in unused:
-            del sys.modules[name]
-    return import_module("pyomo.core")
-
-
-pyo = _load_pyomo()
 
 
 def linear(coefficients: Sequence[float], variables: Sequence[Any]) -> Any:

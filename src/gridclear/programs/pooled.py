@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pyomo.core as pyo
 
 from gridclear.model.contracts import Contracts, injections_kw, sales_kw
 from gridclear.model.terms import Satisfaction
 from gridclear.model.units import KW_PER_MW, Floats, Ints, sum_at, to_mw
 from gridclear.physics.base import Physics
-from gridclear.programs.folding import Grid, folded, unfolded
-from gridclear.programs.modelling import linear, pyo, values
+from gridclear.physics.transport.folding import Grid, folded, unfolded
+from gridclear.programs.modelling import linear, values
 from gridclear.solvers.registry import Solver, open_session
 from gridclear.solvers.session import Outcome
 

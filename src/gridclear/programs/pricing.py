@@ -3,12 +3,12 @@
 import heapq
 
 import numpy as np
-from numba import njit
 
 from gridclear.model.units import Floats, Ints
+from gridclear.physics.compiling import compiled
 
 
-@njit(cache=True)
+@compiled
 def cheapest_routings(
     first: Ints,
     outgoing: Ints,
@@ -44,7 +44,7 @@ def cheapest_routings(
     return np.array(contracts), np.array(arcs), np.array(amounts)
 
 
-@njit(cache=True)
+@compiled
 def _route(
     first: Ints,
     outgoing: Ints,

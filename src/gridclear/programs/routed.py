@@ -8,13 +8,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pyomo.core as pyo
 from scipy import sparse
 
 from gridclear.model.contracts import Contracts
 from gridclear.model.network import Network
 from gridclear.model.units import KW_PER_MW, UNLIMITED, Floats, Ints, to_mw
-from gridclear.physics.corridors import Corridors
-from gridclear.programs.modelling import linear, pyo, values
+from gridclear.physics.transport.corridors import Corridors
+from gridclear.programs.modelling import linear, values
 from gridclear.programs.pricing import cheapest_routings
 from gridclear.solvers.registry import Solver, open_session
 

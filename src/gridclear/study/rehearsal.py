@@ -3,7 +3,7 @@
 from gridclear.formats.contracts import read_contracts
 from gridclear.model.contracts import prices, worth
 from gridclear.model.network import Network
-from gridclear.physics.powerflow import PowerFlow
+from gridclear.physics.dc.powerflow import PowerFlow
 from gridclear.study.config import Scenario, Study
 from gridclear.study.generator import require_market
 from gridclear.study.scenarios import apply

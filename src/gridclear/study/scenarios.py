@@ -9,8 +9,8 @@ from gridclear.model.errors import InputError, suggest
 from gridclear.model.network import Network
 from gridclear.model.terms import PhysicsName
 from gridclear.model.units import KW_PER_MW, UNLIMITED, Floats, Ints, apportion, to_mw
+from gridclear.physics.dc.powerflow import PowerFlow
 from gridclear.physics.dispatch import islands, max_flow_kw
-from gridclear.physics.powerflow import PowerFlow
 from gridclear.physics.registry import prepare
 from gridclear.study.config import Scenario
 

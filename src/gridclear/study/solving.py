@@ -16,7 +16,7 @@ from gridclear.model.errors import CheckError, InputError, SolverError, TimeLimi
 from gridclear.model.network import Network
 from gridclear.model.terms import COMPLETE
 from gridclear.model.units import KW_PER_MW, to_mw
-from gridclear.physics.powerflow import PowerFlow
+from gridclear.physics.dc.powerflow import PowerFlow
 from gridclear.physics.reasons import explain
 from gridclear.physics.registry import prepare
 from gridclear.solvers.registry import Solver, installed_version

@@ -13,15 +13,12 @@ Numba's cache watches one file at a time, so all that the kernel calls stays in 
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from gridclear.model.units import Ints, Mask
+from gridclear.physics.compiling import allocation_free, compiled, inlined
 
 _SEARCH, _TRIAL, _TOUCHED, _CUT_SIDE, _CUT_BUSES, _STUCK = range(6)
 _WIDE = 32  # a detour is wide if it could take this many times the overload
-
-# Without Numba's runtime, a call does not count references to each array of `Graph` and `State`.
-_allocation_free = njit(cache=True, _nrt=False)
 
 
 class Graph(NamedTuple):
@@ -72,7 +69,7 @@ def empty_state(graph: Graph) -> State:
     )
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _shift(state: State, arc: int, amount: int) -> None:
     """Move flow onto an arc, and keep what is needed to undo it."""
     corridor = arc >> 1
@@ -85,7 +82,7 @@ def _shift(state: State, arc: int, amount: int) -> None:
     state.residual[arc ^ 1] += amount
 
 
-@_allocation_free
+@allocation_free
 def _undo(state: State) -> None:
     for position in range(state.counters[_TOUCHED]):
         corridor = state.touched[position]
@@ -93,7 +90,7 @@ def _undo(state: State) -> None:
         state.residual[2 * corridor] = state.saved[corridor]
 
 
-@_allocation_free
+@allocation_free
 def _search(graph: Graph, state: State, source: int, sink: int, least: int) -> int:
     """Search from both ends, over arcs with `least` to spare.
 
@@ -125,7 +122,7 @@ def _search(graph: Graph, state: State, source: int, sink: int, least: int) -> i
     return -1
 
 
-@_allocation_free
+@allocation_free
 def _relieve(graph: Graph, state: State, overloaded: int) -> bool:
     """Take detours until the arc is within its capacity. False if they run out."""
     head, residual, reached_by = graph.head, state.residual, state.reached_by
@@ -156,7 +153,7 @@ def _relieve(graph: Graph, state: State, overloaded: int) -> bool:
     return True
 
 
-@_allocation_free
+@allocation_free
 def _send(graph: Graph, state: State, seller: int, buyer: int, amount: int) -> bool:
     """Start a trial that sends power within one island. If it fails, the caller must undo it."""
     head, to_parent, depth = graph.head, graph.to_parent, graph.depth
@@ -183,7 +180,7 @@ def _send(graph: Graph, state: State, seller: int, buyer: int, amount: int) -> b
     return True
 
 
-@_allocation_free
+@allocation_free
 def route(graph: Graph, state: State, surplus: Ints) -> bool:
     """Add the net injections in `surplus`, which is overwritten. False if they do not fit."""
     for bus in graph.roots_first[::-1]:
@@ -199,7 +196,7 @@ def route(graph: Graph, state: State, surplus: Ints) -> bool:
     return True
 
 
-@_allocation_free
+@allocation_free
 def admit(
     graph: Graph,
     state: State,
@@ -222,7 +219,7 @@ def admit(
             _undo(state)
 
 
-@njit(cache=True)
+@compiled
 def _cut(graph: Graph, state: State) -> Ints:
     """The full arcs that part seller from buyer, after a trial has failed.
 
@@ -256,7 +253,7 @@ def _cut(graph: Graph, state: State) -> Ints:
     return cut[:found]
 
 
-@njit(cache=True)
+@compiled
 def room(graph: Graph, state: State, seller: int, buyer: int, wanted: int) -> tuple[int, Ints]:
     """The most of `wanted` that fits, and the arcs of the cut that stops more. Changes nothing."""
     cut = np.empty(0, np.int64)

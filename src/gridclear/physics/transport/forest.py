@@ -3,11 +3,11 @@
 import heapq
 
 import numpy as np
-from numba import njit
 
 from gridclear.model.units import UNLIMITED, Ints, Mask
-from gridclear.physics.corridors import Corridors
-from gridclear.physics.residual import Graph
+from gridclear.physics.compiling import compiled
+from gridclear.physics.transport.corridors import Corridors
+from gridclear.physics.transport.residual import Graph
 
 
 def graph_of(arcs: Corridors) -> Graph:
@@ -25,7 +25,7 @@ def graph_of(arcs: Corridors) -> Graph:
     )
 
 
-@njit(cache=True)
+@compiled
 def _spanning_forest(
     first: Ints, outgoing: Ints, head: Ints, capacity: Ints, by_strength: Ints
 ) -> tuple[Ints, Ints, Ints, Ints]:
@@ -54,7 +54,7 @@ def _spanning_forest(
     return to_parent, depth, root, roots_first
 
 
-@njit(cache=True)
+@compiled
 def _bridges(head: Ints, to_parent: Ints, depth: Ints) -> Mask:
     """Each corridor outside the trees closes a loop. The corridors on no such loop are bridges."""
     bridge = np.ones(len(head) // 2, np.bool_)

@@ -54,7 +54,7 @@ class PowerFlow:
 
     def shift_factors(self, sources: Ints, sinks: Ints) -> Floats:
         """A row per transfer: the share of it that each line carries."""
-        from gridclear.physics.substitution import transfer_flows
+        from gridclear.physics.dc.substitution import transfer_flows
 
         lower, upper, *lines = self._for_transfers
         row = self._factors.perm_r
@@ -62,7 +62,7 @@ class PowerFlow:
 
     @cached_property
     def _for_transfers(self) -> tuple[Any, ...]:
-        from gridclear.physics.substitution import triangle  # Numba is slow to import
+        from gridclear.physics.dc.substitution import triangle  # Numba is slow to import
 
         factors, network = self._factors, self.network
         return (

@@ -2,13 +2,13 @@
 
 import networkx as nx
 import numpy as np
-from numba import njit
 
 from gridclear.model.errors import InputError
 from gridclear.model.network import Network
 from gridclear.model.units import Floats, Ints
 from gridclear.physics.base import Limit
-from gridclear.physics.dc import BLOCK, Dc
+from gridclear.physics.compiling import compiled
+from gridclear.physics.dc.splitting import BLOCK, Dc
 
 MAX_LINES = 15_000  # the outage factors take 8 bytes per pair of lines
 
@@ -71,7 +71,7 @@ def _survivable_outages(network: Network) -> Ints:
     return np.flatnonzero([a != b and frozenset((a, b)) not in bridges for a, b in ends])
 
 
-@njit(cache=True)
+@compiled
 def _overloads(
     factors: Floats, reach: Floats, limit: Floats, flow: Floats, most: int, start: int
 ) -> Ints:

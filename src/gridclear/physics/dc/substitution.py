@@ -7,9 +7,9 @@ substitutions vectorise.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 
 from gridclear.model.units import Floats, Ints
+from gridclear.physics.compiling import compiled
 
 
 class Triangle(NamedTuple):
@@ -30,7 +30,7 @@ def triangle(factor: Any, backwards: bool) -> Triangle:
     return Triangle(rows, columns, entries.data[used] / diagonal[columns], diagonal)
 
 
-@njit(cache=True)
+@compiled
 def transfer_flows(
     lower: Triangle,
     upper: Triangle,

@@ -34,7 +34,7 @@ def verify(
         raise CheckError(f"bus {network.buses[bus]} sells more than its supply")
     injection_kw = injections_kw(contracts, served_kw)
     if physics != "transport":
-        from gridclear.physics.check_dc import verify_flows  # SciPy is slow to import
+        from gridclear.physics.checks.flows import verify_flows  # SciPy is slow to import
 
         verify_flows(network, injection_kw, outages=physics == "dc-n-1")
     elif routing is not None:
@@ -72,10 +72,6 @@ def _flow_network(network: Network) -> tuple[Any, Any, Lock]:
     graph = nx.DiGraph()
     graph.add_weighted_edges_from(((*arc, kw) for arc, kw in capacity.items()), weight="capacity")
     residual = nx.algorithms.flow.build_residual_network(graph, "capacity")
-    # The max flow spends over half its time in these views. Plain dicts share the same data.
-    residual.succ = {bus: dict(arcs) for bus, arcs in residual.succ.items()}
-    residual.pred = {bus: dict(arcs) for bus, arcs in residual.pred.items()}
-    residual.nodes = dict(residual.nodes.items())
     return graph, residual, Lock()
 
 

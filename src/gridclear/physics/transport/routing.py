@@ -5,10 +5,10 @@ import numpy as np
 from gridclear.model.contracts import Contracts, injections_kw
 from gridclear.model.network import Network
 from gridclear.model.units import Ints
-from gridclear.physics import residual
 from gridclear.physics.base import Ledger, Limit, Physics
-from gridclear.physics.corridors import Corridors
-from gridclear.physics.forest import graph_of
+from gridclear.physics.transport import residual
+from gridclear.physics.transport.corridors import Corridors
+from gridclear.physics.transport.forest import graph_of
 
 
 class Transport(Physics):

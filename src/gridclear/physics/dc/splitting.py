@@ -9,7 +9,7 @@ from gridclear.model.network import Network
 from gridclear.model.terms import PhysicsName
 from gridclear.model.units import DC_TOLERANCE_KW, Floats, Ints
 from gridclear.physics.base import Ledger, Limit, Physics
-from gridclear.physics.powerflow import PowerFlow
+from gridclear.physics.dc.powerflow import PowerFlow
 
 BLOCK = 32  # transfers per solve: enough to share the overhead, few enough to stay in cache
 

@@ -1,0 +1,1 @@
+"""The paper's physics: power may take any route."""
