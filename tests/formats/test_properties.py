@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gridclear import InputError, InputWarning, read_contracts, read_network
-from gridclear.formats.matpower.expressions import Parser
+from gridclear.formats.grids.matpower.expressions import Parser
 from gridclear.formats.tables.cells import as_text, unguarded
 from gridclear.formats.tables.numerals import readings
 from tests.formats.samples import CASES, CONTRACTS, save

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from gridclear.formats.faults import quoted, warn
+from gridclear.formats.grids.registry import grid_format
 from gridclear.formats.limits import MAX_MW
 from gridclear.formats.power import apportioned_kw
 from gridclear.formats.sources import network_files
@@ -30,11 +31,9 @@ from gridclear.model.units import Floats, Ints, to_kw
 def read_network(path: str | Path) -> Network:
     """Read a MATPOWER .m file, a folder of tables, a table of lines, or a workbook of both."""
     files = network_files(Path(path))
-    if files[0].suffix.lower() == ".m":
-        from gridclear.formats.matpower.case import read_case  # slow to import
-
+    if found := grid_format(Path(path)):
         with collector_paused():
-            return read_case(files[0], source=str(path))
+            return found.read(Path(path), str(path))
     lines = read_table(files[0], LINES)
     if len(files) == 2 or has_sheet(files[0], BUSES):
         buses = _without_footer(read_table(files[-1], BUSES), lines)

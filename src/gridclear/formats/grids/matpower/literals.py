@@ -6,9 +6,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from gridclear.formats.matpower.expressions import Parser
-from gridclear.formats.matpower.statements import CONTINUED
-from gridclear.formats.matpower.values import NotUnderstood, Variable
+from gridclear.formats.grids.matpower.expressions import Parser
+from gridclear.formats.grids.matpower.statements import CONTINUED
+from gridclear.formats.grids.matpower.values import NotUnderstood, Variable
 
 _LITERAL = re.compile(r"\[[^\[\]]*+\]")
 _STRAY = re.compile(r"_|,\s*,")  # Python reads 1_0 as ten, and split() hides an empty element

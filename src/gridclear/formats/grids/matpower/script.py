@@ -11,12 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridclear.formats.faults import quoted, warn
-from gridclear.formats.matpower import values
-from gridclear.formats.matpower.columns import INDEX_FUNCTIONS, USED, position
-from gridclear.formats.matpower.expressions import NAME, Parser
-from gridclear.formats.matpower.literals import read_value
-from gridclear.formats.matpower.statements import Statement, count_lines, statements
-from gridclear.formats.matpower.values import NotUnderstood, Variable
+from gridclear.formats.grids.matpower import values
+from gridclear.formats.grids.matpower.columns import INDEX_FUNCTIONS, USED, position
+from gridclear.formats.grids.matpower.expressions import NAME, Parser
+from gridclear.formats.grids.matpower.literals import read_value
+from gridclear.formats.grids.matpower.statements import Statement, count_lines, statements
+from gridclear.formats.grids.matpower.values import NotUnderstood, Variable
 from gridclear.model.errors import InputError
 
 _ASSIGNMENT = re.compile(

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from gridclear.formats.faults import Faults, warn
-from gridclear.formats.matpower.columns import position
-from gridclear.formats.matpower.values import Variable, numeric
+from gridclear.formats.grids.matpower.columns import position
+from gridclear.formats.grids.matpower.values import Variable, numeric
 from gridclear.formats.tables.cells import shown
 from gridclear.model.errors import InputError
 from gridclear.model.units import Floats, Mask

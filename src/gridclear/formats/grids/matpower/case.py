@@ -5,10 +5,10 @@ from pathlib import Path
 import numpy as np
 
 from gridclear.formats.faults import Faults
+from gridclear.formats.grids.matpower.columns import ISOLATED, USED
+from gridclear.formats.grids.matpower.matrix import Matrix
+from gridclear.formats.grids.matpower.script import read_matrices
 from gridclear.formats.limits import MAX_MW, MAX_ROWS
-from gridclear.formats.matpower.columns import ISOLATED, USED
-from gridclear.formats.matpower.matrix import Matrix
-from gridclear.formats.matpower.script import read_matrices
 from gridclear.formats.power import apportioned_kw
 from gridclear.formats.text import read_text
 from gridclear.model.errors import InputError
@@ -16,7 +16,7 @@ from gridclear.model.network import Network
 from gridclear.model.units import Floats, Ints, Mask, to_kw
 
 
-def read_case(path: Path, source: str) -> Network:
+def read(path: Path, source: str) -> Network:
     """Read the buses and branches that are in service."""
     # Only comments and names can be outside ASCII, and neither is used.
     text = read_text(path, warn_of_guess=False)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridclear.formats.matpower import values
-from gridclear.formats.matpower.values import NotUnderstood, Variable
+from gridclear.formats.grids.matpower import values
+from gridclear.formats.grids.matpower.values import NotUnderstood, Variable
 from gridclear.model.units import Floats, Ints
 
 NAME = r"[A-Za-z]\w*(?:\.[A-Za-z]\w*)*"
