@@ -1,10 +1,12 @@
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import highspy
 import numpy as np
 import pyomo.core as pyo
 import pytest
+from scipy import optimize, sparse
 
 from gridclear import InputError, clear
 from gridclear.algorithms import registry, running
@@ -65,6 +67,58 @@ def test_new_rows_and_bounds_reach_the_solver(solver, domain, optima):
         assert session.solve()[:2] == ("optimal", True)
         found.append(model.x.value)
     assert found == pytest.approx(optima)
+
+
+@pytest.mark.parametrize("solver", [*SOLVERS, OTHER])
+@pytest.mark.parametrize("sign", [1, -1], ids=["minimize", "maximize"])
+def test_rows_from_a_matrix_give_the_optimum_and_duals_of_scipy(solver, sign):
+    rng = np.random.default_rng(1)
+    gains, matrix, room = rng.random(12), rng.normal(0.3, 1, (7, 12)), rng.random(7)
+    matrix[3] = 1e-17
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(12), bounds=(0, 1))
+    x = list(model.x.values())
+    cost = sum(-sign * gain * each for gain, each in zip(gains, x, strict=True))
+    model.cost = pyo.Objective(expr=cost, sense=sign)
+    model.own = pyo.ConstraintList()
+    session, unbounded = open_session(Solver(solver), model), np.full(3, np.inf)
+    rows = session.add_rows(x[::-1], sparse.csr_array(matrix[:3, ::-1]), -unbounded, room[:3])
+    session.solve()
+    rows += session.add_rows(x, sparse.csr_array(-matrix[3:6]), -room[3:6], unbounded)
+    rows.append(model.own.add(sum(matrix[6, i] * x[i] for i in range(12)) <= room[6]))
+    assert session.solve().stop == "optimal"
+
+    known = optimize.linprog(-gains, matrix, room, bounds=(0, 1))
+    assert np.count_nonzero(known.ineqlin.marginals) >= 3
+    assert [each.value for each in x] == pytest.approx(known.x)
+    turned = np.array([1, 1, 1, -1, -1, -1, 1])
+    assert session.duals(rows) == pytest.approx(sign * turned * known.ineqlin.marginals)
+
+
+def test_a_row_that_highs_refuses_is_not_left_out():
+    model = model_of(pyo.Reals, 9)
+    with pytest.raises(SolverError, match="highs refused the model"):
+        open_session(Solver(), model).add_rows([model.x], sparse.csr_array([[1e30]]), [0], [1])
+
+
+@pytest.mark.parametrize("solver", [*SOLVERS, OTHER])
+def test_two_threads_clear_at_once(solver):
+    market = case("colorado-tight" if solver == "highs" else "opposing-pairs")
+    alone, streams = clear(*market, "exact", solver=solver), (sys.stdout, sys.stderr)
+    pool = ThreadPoolExecutor(2)
+    both = [pool.submit(clear, *market, "exact", solver=solver) for _ in range(4)]
+    pool.shutdown(wait=False)
+    assert all((each.result(timeout=120).served == alone.served).all() for each in both)
+    assert (sys.stdout, sys.stderr) == streams
+
+
+def test_a_missing_feature_is_refused_by_name(monkeypatch):
+    monkeypatch.setitem(solvers.FEATURES, OTHER, set())
+    with pytest.raises(InputError, match=f"'{OTHER}' offers no duals.*Use 'highs'"):
+        clear(*case("cancelling-chain"), "rounding", solver=OTHER)
+    with pytest.raises(InputError, match="offers no integer variables"):
+        clear(*case("cancelling-chain"), "exact", solver=OTHER)
+    assert not solvers.offers("scip_direct", "duals")
 
 
 def test_a_crash_of_glpk_is_reported_with_its_last_words(monkeypatch):
@@ -152,7 +206,7 @@ def test_highs_keeps_to_its_threads_whatever_ran_before():
     instance = instance_of(case("loop-flow"))
     program = pooled.PooledProgram(instance.physics, instance.contracts, instance.worth, Solver())
     assert program.solve().stop == "optimal"
-    assert program.session._highs._solver_model.getOptions().threads == 1
+    assert program.session._highs.getOptions().threads == 1
     highspy.Highs.resetGlobalScheduler(True)
 
 

@@ -1,14 +1,19 @@
 """Any other solver that Pyomo knows by name. It is handed the whole model each time."""
 
+import logging
 import math
+import subprocess
+import threading
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.log import LoggingIntercept
 
 from gridclear.model.errors import SolverError
 from gridclear.model.units import Floats
+from gridclear.solvers.registry import Solver, family, offers, require
 from gridclear.solvers.session import Outcome, Session
 
 # Each solver's names for its time limit, relative gap and threads.
@@ -18,19 +23,51 @@ _OPTION_NAMES = {
     "gurobi": ("TimeLimit", "MIPGap", "Threads"),
     "scip": ("limits/time", "limits/gap", None),
 }
+# Pyomo takes over the process's streams and its stack of temporary files while a solver runs.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 class NamedSession(Session):
+    def __init__(self, solver: Solver, model: Any, nodes: int | None = None) -> None:
+        super().__init__(solver, model, nodes)
+        model.session_rows = pyo.ConstraintList()
+        model.del_component("dual")
+        if not self._integer and offers(solver.name, "duals"):
+            model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+
+    def duals(self, rows: Sequence[Any]) -> Floats:
+        require(self.solver.name, "duals", "this algorithm")
+        if any(row is not None and row not in self.model.dual for row in rows):
+            raise SolverError(f"{self.solver.name} returned no duals. Use the solver 'highs'.")
+        return np.array([0.0 if row is None else self.model.dual[row] for row in rows])
+
+    def _add_rows(
+        self, variables: Sequence[Any], matrix: Any, lower: Floats, upper: Floats
+    ) -> list[Any]:
+        """Pyomo holds no row that is empty or has no bound, so their handle is None."""
+        handles = []
+        for n, (least, most) in enumerate(zip(lower, upper, strict=True)):
+            own = slice(*matrix.indptr[n : n + 2])
+            terms = zip(matrix.data[own].tolist(), matrix.indices[own].tolist(), strict=True)
+            body = pyo.quicksum(coefficient * variables[column] for coefficient, column in terms)
+            idle = own.start == own.stop or (least, most) == (-math.inf, math.inf)
+            if idle and not least <= 0 <= most:
+                raise SolverError(f"{self.solver.name} was given a row that cannot hold")
+            handles.append(None if idle else self.model.session_rows.add((least, body, most)))
+        return handles
+
     def _solve(self, seconds: float | None) -> Outcome:
-        name = self.solver.name
-        solver = pyo.SolverFactory(name)
-        limit = None if seconds is None else math.ceil(seconds)
-        if names := _OPTION_NAMES.get(name.removesuffix("_direct")):
-            settings = zip(names, (limit, 0, self.solver.threads), strict=True)
-            options = {key: value for key, value in settings if key and value is not None}
-            results = solver.solve(self.model, load_solutions=False, options=options)
-        else:  # Pyomo's own limit holds for any solver, if need be by ending its process
-            results = solver.solve(self.model, load_solutions=False, timelimit=limit)
+        name, limit = self.solver.name, None if seconds is None else math.ceil(seconds)
+        try:
+            with _ONE_AT_A_TIME, LoggingIntercept(module="pyomo", level=logging.DEBUG):
+                results = pyo.SolverFactory(name).solve(
+                    self.model, load_solutions=False, **self._settings(limit)
+                )
+        except subprocess.TimeoutExpired:
+            return Outcome("time-limit", found=False)
+        except Exception as error:  # each solver has exceptions of its own, as for a licence
+            said = " ".join(str(error).split()).removesuffix(".")
+            raise SolverError(f"{name} failed: {said}. The solver 'highs' may do.") from error
 
         ending = str(results.solver.termination_condition)
         if ending not in ("optimal", "maxTimeLimit", "feasible"):
@@ -41,12 +78,16 @@ class NamedSession(Session):
             self.model.solutions.load_from(results)
         if ending != "optimal":  # some solvers say "feasible" when their time ends
             return Outcome("feasible" if limit is None else "time-limit", found)
-        if names is None and not _gap_closed(results.problem):
+        if family(name) not in _OPTION_NAMES and not _gap_closed(results.problem):
             return Outcome("feasible", found)
         return Outcome("optimal", found)
 
-    def duals(self, rows: Sequence[Any]) -> Floats:
-        return np.array([self.model.dual[row] for row in rows])
+    def _settings(self, limit: int | None) -> dict[str, Any]:
+        """Pyomo's own limit holds for any solver, if need be by ending its process."""
+        names = _OPTION_NAMES.get(family(self.solver.name), ())
+        values = zip(names, (limit, 0, self.solver.threads), strict=False)
+        options = {key: value for key, value in values if key and value is not None}
+        return {"options": options, "timelimit": limit}
 
 
 def _gap_closed(problem: Any) -> bool:
