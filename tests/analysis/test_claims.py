@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
-from gridclear.analysis.claims import claims, conclusion
+from gridclear.analysis.paper.conclusions import conclusion
+from gridclear.analysis.paper.verdicts import FAILS, HOLDS, UNTESTED, overall
 from gridclear.analysis.results import Results
-from gridclear.analysis.verdicts import FAILS, HOLDS, UNTESTED, overall
+from gridclear.analysis.tables.claims import make as claims
 from tests.analysis.made_up import PAPERS, fail, make_runs, paper_study, write_tables
 
 STUDY = paper_study()

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from gridclear.analysis import published
+from gridclear.analysis.paper import published
 from tests.analysis.made_up import PAPERS, make_runs, paper_study, summaries
 
 # A row per scenario, and a column for each of PAPERS.

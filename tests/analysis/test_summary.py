@@ -6,13 +6,13 @@ import pandas as pd
 import pytest
 from statsmodels.formula.api import ols
 
-from gridclear.analysis import bottlenecks
 from gridclear.analysis.catalog import SUMMARIES
-from gridclear.analysis.columns import COLUMNS
+from gridclear.analysis.columns import conform
 from gridclear.analysis.factorial import FACTORS, cell_table, estimate
-from gridclear.analysis.profiles import ratios
-from gridclear.analysis.regression import lambda_regression
 from gridclear.analysis.results import Results
+from gridclear.analysis.tables import bottlenecks
+from gridclear.analysis.tables.lambda_regression import make as lambda_regression
+from gridclear.analysis.tables.profiles import ratios
 from tests.analysis.made_up import PAPERS, fail, make_runs, paper_study, summaries, write_tables
 
 STUDY = paper_study(algorithms=[*PAPERS, "exact"], replicates=5)
@@ -138,13 +138,19 @@ def test_bottlenecks_are_ranked_by_contracts_blocked_per_complete_run(tables):
 
 def test_bottlenecks_do_not_depend_on_the_size_of_a_batch(tmp_path, monkeypatch):
     results = results_of(tmp_path, TROUBLED)
-    at_once = bottlenecks.bottlenecks(results)
+    at_once = bottlenecks.make(results)
     monkeypatch.setattr(bottlenecks, "BATCH_ROWS", 50)
-    pd.testing.assert_frame_equal(bottlenecks.bottlenecks(results), at_once)
+    pd.testing.assert_frame_equal(bottlenecks.make(results), at_once)
 
 
-def test_the_manual_names_every_column_of_every_summary():
+def test_the_manual_names_every_column_of_every_summary(tables):
     manual = (Path(__file__).parents[2] / "docs" / "statistics.md").read_text(encoding="utf-8")
     for name in SUMMARIES:
         (row,) = re.findall(rf"^\| `{name}` \|.*", manual, re.MULTILINE)
-        assert set(COLUMNS[name].split()) <= set(re.findall(r"`(\w+)`", row)), name
+        assert set(tables[name]) <= set(re.findall(r"`(\w+)`", row)), name
+
+
+@pytest.mark.parametrize("rows", [[{"runs": 1, "maen": 2.0}], pd.DataFrame({"runs": [1]})])
+def test_a_misspelt_column_is_an_error(rows):
+    with pytest.raises(KeyError, match="'mine' and its COLUMNS differ in"):
+        conform("mine", "runs:int mean", rows)

@@ -1,13 +1,10 @@
 """ANOVA with the instance as a block within its scenario."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 
-from gridclear.analysis.catalog import MEASURES
 from gridclear.analysis.columns import Row
-from gridclear.analysis.results import Results, complete_blocks
+from gridclear.analysis.results import complete_blocks
 from gridclear.analysis.variance import (
     NO_RUNS,
     anova,
@@ -16,19 +13,6 @@ from gridclear.analysis.variance import (
     partial_eta_sq,
     source_row,
 )
-
-
-def of_algorithms(results: Results) -> Iterator[Row]:
-    for measure in MEASURES:
-        for row in blocked_anova(results.by_algorithm(measure, results.design.algorithms)):
-            yield {"measure": measure, **row}
-
-
-def of_epsilons(results: Results) -> Iterator[Row]:
-    for variant in results.study.algorithms:
-        for measure in ("accepted", *MEASURES) if variant.uses_epsilon else ():
-            for row in blocked_anova(results.by_epsilon(measure, variant.name)):
-                yield {"measure": measure, "algorithm": variant.name, **row}
 
 
 def blocked_anova(wide: pd.DataFrame) -> list[Row]:

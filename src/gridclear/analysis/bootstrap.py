@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from gridclear.analysis.columns import Row
 from gridclear.study.config import Study
 
 _DRAWS_AT_ONCE = 2_000_000
@@ -28,6 +29,16 @@ def scenario_intervals(wide: pd.DataFrame, study: Study) -> dict[str, np.ndarray
         scenario: _ends(sums, counts, enough, study)
         for scenario, sums, counts, enough in _resampled(wide, study)
     }
+
+
+def cell_means(wide: pd.DataFrame, study: Study) -> Iterator[tuple[str, int, Row]]:
+    """For each scenario and column number: the count, mean, deviation and interval."""
+    intervals = scenario_intervals(wide, study)
+    for scenario, rows in wide.groupby("scenario", observed=True):
+        figures = zip(rows.count(), rows.mean(), rows.std(), *intervals[scenario], strict=True)
+        for column, values in enumerate(figures):
+            keys = ("runs", "mean", "sd", "low", "high")
+            yield scenario, column, dict(zip(keys, values, strict=True))
 
 
 def _resampled(

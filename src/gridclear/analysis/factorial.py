@@ -1,4 +1,4 @@
-"""The paper's analysis: the ANOVA of scenario and algorithm, and the planned contrasts."""
+"""The ANOVA of scenario and algorithm, and the planned contrasts."""
 
 from collections.abc import Iterator
 
@@ -6,10 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from gridclear.analysis import published
-from gridclear.analysis.catalog import MEASURES
 from gridclear.analysis.columns import Row, not_defined
-from gridclear.analysis.results import Results
+from gridclear.analysis.results import MEASURES, Results
 from gridclear.analysis.variance import anova, f_test, noise_floor, partial_eta_sq, source_row
 from gridclear.study.config import Contrast
 
@@ -17,7 +15,6 @@ FACTORS = ["scenario", "algorithm"]
 
 
 def two_factor(results: Results) -> Iterator[Row]:
-    printed = published.anova(results.study)
     for measure in MEASURES:
         rows = anova(_runs(results), measure, FACTORS).to_dict("records")
         *_, interaction, residual = rows
@@ -32,11 +29,10 @@ def two_factor(results: Results) -> Iterator[Row]:
                 **row,
                 "partial_eta_sq": partial_eta_sq(row, residual),
                 "additive_f": row["mean_sq"] / pooled["mean_sq"] if additive else np.nan,
-                **printed.get((measure, row["source"]), {}),
             }
 
 
-def contrasts(results: Results) -> Iterator[Row]:
+def planned_contrasts(results: Results) -> Iterator[Row]:
     runs, alpha = _runs(results), results.study.analysis.alpha
     cells = {measure: cell_table(runs, measure, FACTORS) for measure in MEASURES}
     for contrast in results.design.contrasts:
@@ -47,7 +43,6 @@ def contrasts(results: Results) -> Iterator[Row]:
             "compare": ", ".join(contrast.compare),
             "against": ", ".join(contrast.against),
             **estimate(cells[contrast.measure], contrast, alpha),
-            "published_sum_sq": published.contrast_sum_sq(results.study, contrast),
         }
 
 
@@ -76,6 +71,7 @@ def estimate(cells: pd.DataFrame, contrast: Contrast, alpha: float) -> Row:
     df = cells["count"] - 1
     error = source_row("residual", df.sum(), (df * cells["var"]).sum(), noise)
     row = f_test(source_row(contrast.name, 1, value**2 / spread, noise), error)
+    row = {key: row[key] for key in ("sum_sq", "f", "p", "note")}
     if row["note"]:
         return {**row, "estimate": value}
     reach = stats.t.isf(alpha / 2, error["df"]) * np.sqrt(error["mean_sq"] * spread)

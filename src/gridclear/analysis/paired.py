@@ -1,31 +1,13 @@
 """Algorithms compared two at a time, on the instances that both finished."""
 
-from collections.abc import Iterator
-from itertools import combinations
-
 import numpy as np
-import pandas as pd
 from scipy import stats
+from statsmodels.stats.multitest import multipletests
 
-from gridclear.analysis.bootstrap import pooled_intervals
-from gridclear.analysis.catalog import MEASURES
 from gridclear.analysis.columns import Row, not_defined
-from gridclear.analysis.results import Results
 
 _DECIMALS = 12  # so that differences that are equal but for floating-point error are ties
 _EXACT_UP_TO = 50
-
-
-def pairs(results: Results) -> Iterator[Row]:
-    names = list(combinations(results.algorithms, 2))
-    for measure in MEASURES if names else ():
-        wide = results.by_algorithm(measure)
-        gaps = pd.DataFrame({i: wide[one] - wide[other] for i, (one, other) in enumerate(names)})
-        tests = with_holm([signed_rank(gaps[i].to_numpy()) for i in gaps])
-        ends = pooled_intervals(gaps, results.study).T
-        for (first, second), test, (low, high) in zip(names, tests, ends, strict=True):
-            pair = {"measure": measure, "first": first, "second": second}
-            yield {**pair, **test, "low": low, "high": high}
 
 
 def signed_rank(differences: np.ndarray) -> Row:
@@ -65,8 +47,8 @@ def signed_rank(differences: np.ndarray) -> Row:
 def with_holm(tests: list[Row]) -> list[Row]:
     """The tests with `p_holm`, corrected over those that are defined."""
     p = np.array([test["p"] for test in tests])
-    rising = np.argsort(p)[: np.count_nonzero(~np.isnan(p))]  # NaN sorts last
-    p[rising] = np.maximum.accumulate(p[rising] * np.arange(len(rising), 0, -1)).clip(max=1)
+    if (defined := ~np.isnan(p)).any():
+        p[defined] = multipletests(p[defined], method="holm")[1]
     return [{**test, "p_holm": value} for test, value in zip(tests, p, strict=True)]
 
 

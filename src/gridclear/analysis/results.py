@@ -14,6 +14,8 @@ from gridclear.study.config import Study
 from gridclear.study.design import Design, design
 
 INSTANCE = ["scenario", "replicate"]
+CELL = ["scenario", "algorithm", "epsilon"]
+MEASURES = ("quality", "cpu_seconds")
 _LABELS = ["scenario", "algorithm", "status", "message"]
 _OF_INSTANCE = ["contracts", "contracted_mw", "pooled_lp", "routed_lp", "bound", "optimum"]
 _OF_RUN = ["accepted", "served_mw", "quality", "quality_vs_exact", "lambda", "dc_overloads"]

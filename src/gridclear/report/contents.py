@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from gridclear.analysis.roles import paper_algorithms
+from gridclear.analysis.paper.roles import paper_algorithms
 from gridclear.analysis.wording import (
     MISSING,
     counted,

@@ -1,6 +1,6 @@
 """A study's algorithms and scenarios in plain words, from their settings."""
 
-from gridclear.analysis.roles import options
+from gridclear.analysis.variants import options
 from gridclear.analysis.wording import counted, listed
 from gridclear.study.config import Scaling, Scenario, Variant
 

@@ -1,30 +1,17 @@
 """Draw a study's figures by name, and save them."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
+from importlib import import_module
 from io import BytesIO
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
 from gridclear.analysis.results import Results
-from gridclear.report.catalog import MAP_PREFIX
-from gridclear.report.plots import comparison, paired, rounding, service
+from gridclear.report.catalog import MAP_PREFIX, offered
 from gridclear.report.plots.style import house_style
 from gridclear.study.config import Study
 
-_CHARTS: dict[str, Callable[[Results], Figure]] = {
-    "quality": comparison.quality,
-    "time": comparison.time,
-    "interaction": comparison.interaction,
-    "pairs": paired.pairs,
-    "residuals": paired.residuals,
-    "profiles": paired.profiles,
-    "epsilon": rounding.epsilon,
-    "lambda": rounding.lambda_,
-    "bounds": service.bounds,
-    "tradeoff": service.tradeoff,
-    "overloads": comparison.overloads,
-}
 _UNDATED = {".pdf": {"CreationDate": None}, ".png": {}}
 
 
@@ -39,7 +26,9 @@ def draw(stems: Iterable[str], tables: Path, study: Study) -> Iterator[tuple[str
                 atlas = atlas or Atlas(results)
                 figure = atlas.draw(stem.removeprefix(MAP_PREFIX))
             else:
-                figure = _CHARTS[stem](results)
+                module, function = offered(study)[stem][0].split(".")
+                plots = import_module(f"gridclear.report.plots.{module}")
+                figure = getattr(plots, function)(results)
             # Lay it out once, so that each save is quick and none depends on an earlier one.
             if engine := figure.get_layout_engine():
                 engine.execute(figure)

@@ -5,8 +5,9 @@ from itertools import groupby
 from statistics import fmean
 from typing import NamedTuple
 
-from gridclear.analysis.roles import is_greedy, options, paper_algorithms
-from gridclear.analysis.verdicts import FAILS, HOLDS, UNTESTED, overall
+from gridclear.analysis.paper.roles import paper_algorithms
+from gridclear.analysis.paper.verdicts import FAILS, HOLDS, UNTESTED, overall
+from gridclear.analysis.variants import is_greedy, options
 from gridclear.analysis.wording import (
     counted,
     duration,

@@ -11,8 +11,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from gridclear.analysis import published, wording
+from gridclear.analysis import wording
 from gridclear.analysis.catalog import SUMMARIES
+from gridclear.analysis.paper import published
 from gridclear.report import catalog, describe, remarks
 from gridclear.report.contents import contents
 from gridclear.report.findings import conclusions, findings

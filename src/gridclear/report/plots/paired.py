@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.colors import SymLogNorm
 from matplotlib.figure import Figure
 
-from gridclear.analysis.profiles import ratios
 from gridclear.analysis.results import Results, block_residuals, complete_blocks
+from gridclear.analysis.tables.profiles import ratios
 from gridclear.analysis.wording import fixed
 from gridclear.report.catalog import MOST_INSTANCES
 from gridclear.report.plots import style

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gridclear.analysis.results import Results
-from gridclear.analysis.roles import serves_whole
+from gridclear.analysis.variants import serves_whole
 from gridclear.report.catalog import MOST_INSTANCES
 from gridclear.report.plots import style
 

@@ -7,18 +7,20 @@ import pyarrow.parquet as pq
 from gridclear.analysis.results import Results
 from gridclear.model.units import KW_PER_MW
 
+COLUMNS = """scenario:str kind:str rank:int element:str from_bus:str to_bus:str capacity_mw
+    blocked_contracts blocked_mw run_share"""
 BATCH_ROWS = 200_000
 _LIMIT = ["scenario", "kind", "element"]
 
 
-def bottlenecks(results: Results) -> pd.DataFrame:
+def make(results: Results) -> pd.DataFrame:
     """Means over a scenario's complete runs without an ε, whether or not the limit binds."""
     table = _totals(results)
     runs = results.complete.scenario[results.complete.epsilon.isna()].value_counts().to_dict()
     per_run = table.scenario.map(runs).astype(float)
     table["blocked_contracts"] /= per_run
-    table["blocked_mw"] = table.blocked_kw / KW_PER_MW / per_run
-    table["run_share"] = table.blocking_runs / per_run
+    table["blocked_mw"] = table.pop("blocked_kw") / KW_PER_MW / per_run
+    table["run_share"] = table.pop("blocking_runs") / per_run
 
     lines = results.table("lines", ["scenario", "line", "from_bus", "to_bus", "capacity_mw"])
     lines = lines.rename(columns={"line": "element"}).assign(kind="line")

@@ -1,4 +1,4 @@
-"""Performance profiles: how often each algorithm is within a factor of an instance's best."""
+"""Share of instances on which an algorithm is within a factor of the best."""
 
 from collections.abc import Iterator
 
@@ -7,8 +7,9 @@ import pandas as pd
 
 from gridclear.analysis.columns import Row
 from gridclear.analysis.results import Results
-from gridclear.analysis.roles import serves_whole
+from gridclear.analysis.variants import serves_whole
 
+COLUMNS = "measure:str algorithm:str within share"
 _FACTORS = {
     "quality": (1, 1.01, 1.02, 1.05, 1.1, 1.25, 1.5, 2, 3),
     "cpu_seconds": (1, 1.5, 2, 5, 10, 100, 1000, 10000),
@@ -29,7 +30,7 @@ def ratios(results: Results, measure: str) -> pd.DataFrame:
     return ratio.mask(wide.eq(best, axis="index"), 1.0).fillna(np.inf).round(12)
 
 
-def profiles(results: Results) -> Iterator[Row]:
+def make(results: Results) -> Iterator[Row]:
     for measure, factors in _FACTORS.items():
         for algorithm, ratio in ratios(results, measure).items():
             for within in factors if len(ratio) else ():

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from gridclear.analysis import evidence
 from gridclear.analysis.columns import Row
-from gridclear.analysis.evidence import (
+from gridclear.analysis.paper import evidence
+from gridclear.analysis.paper.evidence import (
     FAIRLY_CLOSE,
     LAMBDA_RANGE,
     MOST,
@@ -15,8 +15,8 @@ from gridclear.analysis.evidence import (
     Finding,
     NotTestedError,
 )
+from gridclear.analysis.paper.verdicts import FAILS, HOLDS, UNTESTED
 from gridclear.analysis.results import Results
-from gridclear.analysis.verdicts import FAILS, HOLDS, UNTESTED
 
 
 @dataclass(frozen=True)
@@ -108,11 +108,6 @@ CLAIMS = {
         )
     ],
 }
-
-
-def claims(results: Results) -> Iterator[Row]:
-    for number in range(1, len(CLAIMS) + 1):
-        yield from conclusion(results, number)
 
 
 def conclusion(results: Results, number: int) -> Iterator[Row]:

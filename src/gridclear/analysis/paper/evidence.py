@@ -7,8 +7,9 @@ import pandas as pd
 from gridclear.analysis.blocked import blocked_anova
 from gridclear.analysis.factorial import cell_table, estimate
 from gridclear.analysis.paired import signed_rank, with_holm
+from gridclear.analysis.paper.roles import HEURISTICS, paper_algorithms, paper_scenario
 from gridclear.analysis.results import Results, complete_blocks
-from gridclear.analysis.roles import HEURISTICS, paper_algorithms, paper_scenario, serves_whole
+from gridclear.analysis.variants import serves_whole
 from gridclear.analysis.wording import (
     duration,
     fixed,

@@ -3,7 +3,7 @@
 import csv
 from pathlib import PurePath
 
-from gridclear.analysis.roles import paper_algorithms
+from gridclear.analysis.paper.roles import paper_algorithms
 from gridclear.model.bundle import BUNDLE
 from gridclear.study.config import Contrast, Scenario, Study
 from gridclear.study.design import design

@@ -1,4 +1,4 @@
-"""The regression of λ on ε and scenario."""
+"""Least-squares regression of λ on ε and scenario."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -9,13 +9,15 @@ from scipy import sparse, stats
 
 from gridclear.analysis.columns import Row, not_defined
 from gridclear.analysis.results import INSTANCE, Results
-from gridclear.analysis.roles import searches_lambda
 from gridclear.analysis.variance import NO_RUNS, NO_VARIANCE, noise_floor
+from gridclear.analysis.variants import searches_lambda
 
+COLUMNS = """algorithm:str term:str scenario:str estimate std_error low high p r_squared runs:int
+    note:str"""
 _NEGLIGIBLE = 1e-7  # a standard error this far below the largest is floating-point error
 
 
-def lambda_regression(results: Results) -> Iterator[Row]:
+def make(results: Results) -> Iterator[Row]:
     runs = results.complete[[*INSTANCE, "instance", "algorithm", "epsilon", "lambda"]].dropna()
     for variant in filter(searches_lambda, results.study.algorithms):
         own = runs[runs.algorithm == variant.name]

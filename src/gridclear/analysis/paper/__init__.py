@@ -1,0 +1,1 @@
+"""All that concerns the published study: its figures, its conclusions and their tests."""
