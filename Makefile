@@ -5,16 +5,23 @@ CORES ?= 8
 VENV := .venv
 # Activated for each recipe, since Snakemake and the tests start other commands.
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
+# uv installs the same pins in a fraction of pip's time, so it is used where it is found.
+ifeq ($(shell command -v uv),)
 PIP := $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check
+else
+PIP := uv pip install --quiet --python $(VENV)
+endif
 PINNED := --constraint envs/requirements.txt
+PYTEST := pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
+OLDEST := .venv-oldest
 
-.PHONY: run test lint test-install test-slurm bench docs pins
+.PHONY: run test lint test-install test-slurm test-oldest bench docs pins
 
 run: $(VENV)/.run
 	$(VENV)/bin/snakemake --cores $(CORES)
 
 test: $(VENV)/.dev
-	$(VENV)/bin/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(VENV)/bin/$(PYTEST)
 
 lint: $(VENV)/.dev
 	$(VENV)/bin/ruff check .
@@ -30,6 +37,13 @@ test-install: $(VENV)/.dev
 # Needs root, and Debian's slurm-wlm and munge.
 test-slurm: $(VENV)/.dev
 	$(VENV)/bin/pytest --quiet -m slurm
+
+# The tests, on the oldest version of each library that pyproject.toml allows. Needs uv.
+test-oldest:
+	uv venv --quiet --clear --python 3.11 $(OLDEST)
+	uv pip install --quiet --python $(OLDEST) --resolution lowest-direct --editable .
+	uv pip install --quiet --python $(OLDEST) --editable '.[dev,slurm]'
+	PATH="$(CURDIR)/$(OLDEST)/bin:$$PATH" $(OLDEST)/bin/$(PYTEST) $(TESTS)
 
 bench: $(VENV)/.bench
 	$(VENV)/bin/python -m benchmarks
@@ -52,7 +66,7 @@ $(VENV)/.run: pyproject.toml envs/requirements.txt
 	touch $@
 
 $(VENV)/.dev: $(VENV)/.run
-	$(PIP) $(PINNED) --editable '.[dev,slurm]'
+	$(PIP) $(PINNED) --editable '.[dev,formats,slurm]'
 	touch $@
 
 $(VENV)/.bench: $(VENV)/.run

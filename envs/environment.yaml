@@ -11,7 +11,7 @@ dependencies:
   - jinja2>=3.1
   - matplotlib-base>=3.9
   - networkx>=3.4
-  - numba>=0.61
+  - numba>=0.61,<0.69
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2
@@ -23,7 +23,7 @@ dependencies:
   - scipy>=1.14
   - snakemake-minimal>=9.27,<10
   - statsmodels>=0.14.4
-  - typer>=0.16
+  - typer>=0.19
   - pip
   - pip:
       - matpowercaseframes>=2.1
