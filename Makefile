@@ -50,7 +50,7 @@ bench: $(VENV)/.bench
 
 # The files that are made from the code. The picture needs Graphviz.
 docs: $(VENV)/.run
-	$(VENV)/bin/python -m gridclear.study.schema > config/schema.json
+	$(VENV)/bin/python -m gridclear.config.editors > config/schema.json
 	$(VENV)/bin/snakemake --rulegraph --forceall --quiet all -- report | dot -Tsvg > docs/images/rules.svg
 
 # Needs uv.

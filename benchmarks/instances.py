@@ -7,10 +7,10 @@ from pathlib import Path
 
 from benchmarks.measure import ROOT
 from gridclear import InputWarning, read_network
+from gridclear.config.schema import Book, Scenario
 from gridclear.model.contracts import Contracts
 from gridclear.model.network import Network
 from gridclear.study import scenarios
-from gridclear.study.config import Book, Scenario
 from gridclear.study.generator import generate
 from gridclear.study.seeds import stream
 

@@ -7,8 +7,8 @@ import pyarrow.parquet as pq
 import yaml
 
 from gridclear.analysis.summary import summarise
+from gridclear.config.schema import Study
 from gridclear.model.bundle import BUNDLE
-from gridclear.study.config import Study
 from gridclear.study.tables import SCHEMAS
 
 PAPERS = ["rounding", "smallest-first", "largest-first", "random-order"]

@@ -9,8 +9,8 @@ import pytest
 import yaml
 from packaging.requirements import Requirement
 
+from gridclear.config.editors import json_schema
 from gridclear.model.bundle import BUNDLE as ROOT
-from gridclear.study.schema import json_schema
 from gridclear.study.tables import SCHEMAS
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]

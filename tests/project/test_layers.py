@@ -11,9 +11,12 @@ LAYERS = [
     "solvers",
     "programs",
     "algorithms",
+    "config",
     "study",
+    "provenance",
     "analysis",
     "report",
+    "pipeline",
     "cli",
 ]
 

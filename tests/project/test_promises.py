@@ -1,8 +1,8 @@
 """What a release has offered stays. Add to these lists, but never take from them."""
 
 import gridclear
+from gridclear.config.schema import Study
 from gridclear.formats.settings import parse_value
-from gridclear.study.config import Study
 from gridclear.study.tables import SCHEMAS
 
 NAMES = """GridclearError InputError InputWarning Problem Result clear read_contracts read_network

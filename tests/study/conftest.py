@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from gridclear.study.settings import resolve
+from gridclear.config.loading import resolve
 
 
 @pytest.fixture

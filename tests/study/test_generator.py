@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gridclear import InputError
+from gridclear.config.schema import Book
 from gridclear.model.units import to_kw
-from gridclear.study.config import Book
 from gridclear.study.generator import generate
 from gridclear.study.seeds import stream
 from tests.strategies import grid

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from gridclear import InputError, read_network
+from gridclear.config.schema import Scenario
 from gridclear.model.bundle import BUNDLE
 from gridclear.model.units import UNLIMITED, to_kw
-from gridclear.study.config import Scenario
 from gridclear.study.scenarios import apply, dispatch_fits
 from tests.strategies import case, grid
 

@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gridclear import InputError
+from gridclear.config.loading import resolve
 from gridclear.formats.settings import parse_value
 from gridclear.study.design import design
-from gridclear.study.settings import resolve
 
 
 @pytest.mark.filterwarnings("ignore:.*read as Windows-1252")

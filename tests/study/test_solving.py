@@ -5,12 +5,12 @@ import pyarrow.compute as pc
 import pytest
 
 from gridclear.algorithms import problem
+from gridclear.config.schema import Study
 from gridclear.model.errors import CheckError, SolverError, TimeLimitError
-from gridclear.study import store
-from gridclear.study.config import Study
+from gridclear.study.groups import groups
 from gridclear.study.joining import join
-from gridclear.study.plan import groups
 from gridclear.study.solving import GroupSolver
+from gridclear.study.tables import contracts_table
 from tests.strategies import case
 
 
@@ -20,7 +20,7 @@ def solved(name, **keys):
     for group, variants in groups(study).items():
         config = study.model_dump() | {"variants": [variant.model_dump() for variant in variants]}
         parts.append(GroupSolver(network, name, group, config).solve(1, contracts))
-    return study, store.contracts_table(name, 1, contracts), pa.concat_tables(parts)
+    return study, contracts_table(name, 1, contracts), pa.concat_tables(parts)
 
 
 def runs_of(study, contracts, parts):

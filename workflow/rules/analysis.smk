@@ -12,7 +12,7 @@ rule analysis:
         mem_mb=summary_mb,
         runtime=summary_minutes,
     params:
-        spec=plan.whole_spec("analysis.job"),
+        spec=plan.whole_spec("pipeline.jobs.analysis"),
     script:
         "../scripts/analysis.py"
 

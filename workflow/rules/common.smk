@@ -19,13 +19,14 @@ if os.path.exists(sys.executable):
 from gridclear.analysis.catalog import SUMMARIES
 from gridclear.model.process import spare_the_collector
 from gridclear.report.catalog import charts, maps
-from gridclear.study import job, preflight, settings, tidying
-from gridclear.study.demands import Demands
-from gridclear.study.plan import INSTANCE_TABLES, SCENARIO_TABLES, Plan
+from gridclear.config import loading
+from gridclear.pipeline import cleanup, job, preflight
+from gridclear.pipeline.resources import Demands
+from gridclear.pipeline.plan import INSTANCE_TABLES, SCENARIO_TABLES, Plan
 
 spare_the_collector()
 with preflight.plain_messages():
-    plan = Plan(settings.resolve(workflow.configfiles, workflow.config_settings.config))
+    plan = Plan(loading.resolve(workflow.configfiles, workflow.config_settings.config))
     if workflow.is_main_process:
         preflight.check_config(plan)
         if not any(Path(".snakemake/metadata").glob("*")):
@@ -101,7 +102,7 @@ def repeat_failures():
 
 
 def finish():
-    tidying.remove_drafts(plan.folder)
-    tidying.remove_other_figures(plan.folder, figures([*CHARTS, *MAPS]))
+    cleanup.remove_drafts(plan.folder)
+    cleanup.remove_other_figures(plan.folder, figures([*CHARTS, *MAPS]))
     if os.path.exists(f"{RESULTS}/report.html"):
         logger.info(f"The report is {RESULTS}/report.html")

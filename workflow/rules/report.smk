@@ -13,7 +13,7 @@ rule charts:
         mem_mb=summary_mb,
         runtime=summary_minutes,
     params:
-        spec=plan.whole_spec("report.job"),
+        spec=plan.whole_spec("pipeline.jobs.report"),
     script:
         "../scripts/figures.py"
 
@@ -57,6 +57,6 @@ rule report:
     conda:
         ENVIRONMENT
     params:
-        spec=plan.whole_spec("report.job"),
+        spec=plan.whole_spec("pipeline.jobs.report"),
     script:
         "../scripts/page.py"

@@ -1,5 +1,5 @@
-from gridclear.analysis.job import write_summaries
-from gridclear.study.job import running
+from gridclear.pipeline.job import running
+from gridclear.pipeline.jobs.analysis import write_summaries
 
 with running(snakemake.rule, snakemake.params.spec, snakemake.input, snakemake.log[0]) as job:
     write_summaries(job)

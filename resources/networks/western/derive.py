@@ -7,7 +7,7 @@ from importlib import resources
 from pathlib import Path
 
 from gridclear import read_network
-from gridclear.study.store import network_tables
+from gridclear.study.tables import network_tables
 
 
 def main(folder: Path) -> None:

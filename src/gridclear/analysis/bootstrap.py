@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gridclear.analysis.columns import Row
-from gridclear.study.config import Study
+from gridclear.config.schema import Study
 
 _DRAWS_AT_ONCE = 2_000_000
 

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 
+from gridclear.config.schema import Study
 from gridclear.model.terms import COMPLETE
-from gridclear.study.config import Study
 from gridclear.study.design import Design, design
 
 INSTANCE = ["scenario", "replicate"]

@@ -8,7 +8,7 @@ import pandas as pd
 from gridclear.analysis.catalog import SUMMARIES
 from gridclear.analysis.columns import conform
 from gridclear.analysis.results import Results
-from gridclear.study.config import Study
+from gridclear.config.schema import Study
 
 
 def summarise(tables: Path, study: Study) -> dict[str, pd.DataFrame]:

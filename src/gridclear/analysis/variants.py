@@ -3,7 +3,7 @@
 from typing import Any
 
 from gridclear.algorithms import registry
-from gridclear.study.config import Variant
+from gridclear.config.schema import Variant
 
 
 def options(variant: Variant) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from gridclear.cli import terminal
 from gridclear.model.errors import InputError
 
 if TYPE_CHECKING:
-    from gridclear.study.audit import Audit, Finding
+    from gridclear.pipeline.audit import Audit, Finding
 
 
 def audit(
@@ -19,8 +19,8 @@ def audit(
     ] = 0,
 ) -> None:
     """Print a file's lineage, or verify a whole study."""
-    from gridclear.study import lineage, mending
-    from gridclear.study.audit import Audit, embedded_record, study_folder
+    from gridclear.pipeline import advice, lineage
+    from gridclear.pipeline.audit import Audit, embedded_record, study_folder
 
     folder = study_folder(path)
     if folder is None:
@@ -45,15 +45,13 @@ def audit(
     terminal.show(*map(_line, findings), *[f"{checked:,} files checked."])
     findings += _recompute(study, recompute) if recompute else []
     remarks = [f"note: {remark}" for remark in study.remarks()]
-    terminal.show(
-        *remarks, _verdict(findings), *mending.advice(study, findings) if findings else []
-    )
+    terminal.show(*remarks, _verdict(findings), *advice.advice(study, findings) if findings else [])
     raise typer.Exit(1 if findings else 0)
 
 
 def _recompute(study: "Audit", count: int) -> "list[Finding]":
-    from gridclear.study.audit import Finding
-    from gridclear.study.recompute import Recomputation
+    from gridclear.pipeline.audit import Finding
+    from gridclear.pipeline.recompute import Recomputation
 
     findings = []
     try:

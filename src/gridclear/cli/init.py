@@ -13,7 +13,7 @@ def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to fill.")],
 ) -> None:
     """Write a study folder that runs at once. No file is ever overwritten."""
-    from gridclear.study.scaffold import write_study
+    from gridclear.pipeline.scaffold import write_study
 
     written, kept = write_study(folder)
     for path in kept:

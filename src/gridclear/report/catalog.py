@@ -2,7 +2,7 @@
 
 from gridclear.analysis.variants import searches_lambda, serves_whole
 from gridclear.analysis.wording import named
-from gridclear.study.config import Study
+from gridclear.config.schema import Study
 from gridclear.study.design import design
 
 MAP_PREFIX = "map-"

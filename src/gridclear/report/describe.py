@@ -2,7 +2,7 @@
 
 from gridclear.analysis.variants import options
 from gridclear.analysis.wording import counted, listed
-from gridclear.study.config import Scaling, Scenario, Variant
+from gridclear.config.schema import Scaling, Scenario, Variant
 
 PHYSICS = {
     "transport": "Power may take any route with room on it, as in the paper.",

@@ -8,9 +8,9 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from gridclear.analysis.results import Results
+from gridclear.config.schema import Study
 from gridclear.report.catalog import MAP_PREFIX, offered
 from gridclear.report.plots.style import house_style
-from gridclear.study.config import Study
 
 _UNDATED = {".pdf": {"CreationDate": None}, ".png": {}}
 

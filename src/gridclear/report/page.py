@@ -14,11 +14,11 @@ from markupsafe import Markup
 from gridclear.analysis import wording
 from gridclear.analysis.catalog import SUMMARIES
 from gridclear.analysis.paper import published
+from gridclear.config.schema import Study
 from gridclear.report import catalog, describe, remarks
 from gridclear.report.contents import contents
 from gridclear.report.findings import conclusions, findings
 from gridclear.report.reading import Row, read_summaries
-from gridclear.study.config import Study
 from gridclear.study.design import design
 
 _TOGETHER = re.compile(r"\b[pεFλ] [<=≥] |\d (MW|ms|s)\b")

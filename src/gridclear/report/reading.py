@@ -7,7 +7,7 @@ from typing import Any
 import pyarrow.parquet as pq
 
 from gridclear.analysis.catalog import SUMMARIES
-from gridclear.study.config import Study
+from gridclear.config.schema import Study
 
 Row = dict[str, Any]
 _MOST_RANKS = 10

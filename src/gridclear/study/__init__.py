@@ -1,1 +1,1 @@
-"""Config, scenarios, contracts, replicates and provenance."""
+"""What an experiment is: scenarios, books, seeds and the solving of a replicate."""

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from gridclear.config.schema import Contrast, Study
 from gridclear.model.errors import suggest
-from gridclear.study.config import Contrast, Study
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gridclear.config.schema import Book
 from gridclear.model.contracts import Contracts
 from gridclear.model.errors import InputError
 from gridclear.model.network import Network
 from gridclear.model.units import KW_PER_MW, UNLIMITED, Floats, Ints
-from gridclear.study.config import Book
 
 PRICES = (20, 60)
 MOST_CONTRACTS = 5_000_000

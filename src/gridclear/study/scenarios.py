@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from gridclear.config.schema import Scenario
 from gridclear.model.errors import InputError, suggest
 from gridclear.model.network import Network
 from gridclear.model.terms import PhysicsName
@@ -12,7 +13,6 @@ from gridclear.model.units import KW_PER_MW, UNLIMITED, Floats, Ints, apportion,
 from gridclear.physics.dc.powerflow import PowerFlow
 from gridclear.physics.dispatch import islands, max_flow_kw
 from gridclear.physics.registry import prepare
-from gridclear.study.config import Scenario
 
 _SHARE_TOLERANCE = 5e-4  # how near whole MW must bring the max flow to its share; else use kW
 _MOST_KW = 10**15  # in total, so that sums stay exact as floats

@@ -1,6 +1,7 @@
-"""The job that runs one group of algorithms on one batch of replicates."""
+"""Run one group of algorithms on a replicate, and check each clearing."""
 
 import gc
+import logging
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
@@ -10,6 +11,7 @@ import pyarrow as pa
 
 from gridclear.algorithms import registry, running
 from gridclear.algorithms.problem import Instance
+from gridclear.config.schema import Variant
 from gridclear.model.clearing import Clearing
 from gridclear.model.contracts import Contracts, injections_kw
 from gridclear.model.errors import CheckError, InputError, SolverError, TimeLimitError
@@ -19,36 +21,19 @@ from gridclear.model.units import KW_PER_MW, to_mw
 from gridclear.physics.dc.powerflow import PowerFlow
 from gridclear.physics.reasons import explain
 from gridclear.physics.registry import prepare
-from gridclear.solvers.registry import Solver, installed_version
-from gridclear.study import seeds, store
-from gridclear.study.config import Variant
-from gridclear.study.job import Job, log
-from gridclear.study.plan import RELAXATIONS, replicates_in
+from gridclear.solvers.registry import Solver
+from gridclear.study import seeds
+from gridclear.study.groups import RELAXATIONS
 from gridclear.study.tables import SOLVED
 
 Row = dict[str, Any]
+
+log = logging.getLogger("gridclear")
 
 _STOPPED = {
     "time-limit": "the solver reached its time limit; this is the best set that it had found",
     "draw-limit": "no draw was feasible within 'max_draws'; raise it, or raise 'lambda'",
 }
-
-
-def write_solved(job: Job, scenario: str, batch: str, group: str, threads: int) -> None:
-    """Solve each replicate, and store a row per run."""
-    network, replicates = store.read_network(job.parts / scenario), replicates_in(batch)
-    worker = GroupSolver(network, scenario, group, job.config, threads)
-    folder = job.parts / scenario / batch
-    purposes = sorted({variant.algorithm for variant in worker.variants})
-    job.seeds = seeds.described(job.config["seed"], scenario, replicates, purposes)
-    if "solver" in job.config:
-        job.solver = {"name": worker.solver.name, "version": installed_version(worker.solver.name)}
-    tables = []
-    contracts = store.read_table(folder / "contracts.parquet")
-    for replicate, book in store.books_in(contracts, replicates, network):
-        tables.append(worker.solve(replicate, book))
-        log.info("replicate %d: %d contracts", replicate, len(book))
-    store.write_table(job, folder / "solved" / f"{group}.parquet", pa.concat_tables(tables))
 
 
 class GroupSolver:

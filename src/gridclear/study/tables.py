@@ -1,6 +1,14 @@
 """The columns of the result tables. Adding one is safe; renaming or dropping one breaks users."""
 
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
 import pyarrow as pa
+
+from gridclear.model.contracts import Contracts
+from gridclear.model.network import Network
+from gridclear.model.units import to_mw
 
 _TEXT, _WHOLE, _NUMBER = pa.string(), pa.int64(), pa.float64()
 _INSTANCE = {"scenario": _TEXT, "replicate": _WHOLE}
@@ -108,3 +116,46 @@ SOLVED = pa.schema(
         "blocking": _records("blocking", "kind", "element", "blocked_contracts", "blocked_mw"),
     }
 )
+
+
+def table_of(name: str, columns: Mapping[str, Any], **constants: Any) -> pa.Table:
+    """One of the result tables. NaN becomes null."""
+    rows = len(next(iter(columns.values())))
+    values = {**{key: [value] * rows for key, value in constants.items()}, **columns}
+    schema = SCHEMAS[name]
+    arrays = [pa.array(values[field.name], field.type, from_pandas=True) for field in schema]
+    return pa.Table.from_arrays(arrays, schema=schema)
+
+
+def network_tables(scenario: str, network: Network) -> dict[str, pa.Table]:
+    names = np.array(network.buses, dtype=object)
+    buses = {
+        "bus": network.buses,
+        "supply_mw": to_mw(network.supply_kw),
+        "demand_mw": to_mw(network.demand_kw),
+        "latitude": network.latitude,
+        "longitude": network.longitude,
+    }
+    lines = {
+        "line": network.lines,
+        "from_bus": names[network.from_bus],
+        "to_bus": names[network.to_bus],
+        "capacity_mw": to_mw(network.capacity_kw),
+        "reactance": network.reactance,
+    }
+    return {
+        "buses": table_of("buses", buses, scenario=scenario),
+        "lines": table_of("lines", lines, scenario=scenario),
+    }
+
+
+def contracts_table(scenario: str, replicate: int, contracts: Contracts) -> pa.Table:
+    names = np.array(contracts.buses, dtype=object)
+    columns = {
+        "contract": contracts.ids,
+        "seller": names[contracts.seller],
+        "buyer": names[contracts.buyer],
+        "mw": contracts.mw,
+        "price": contracts.price,
+    }
+    return table_of("contracts", columns, scenario=scenario, replicate=replicate)

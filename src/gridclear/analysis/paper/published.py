@@ -4,8 +4,8 @@ import csv
 from pathlib import PurePath
 
 from gridclear.analysis.paper.roles import paper_algorithms
+from gridclear.config.schema import Contrast, Scenario, Study
 from gridclear.model.bundle import BUNDLE
-from gridclear.study.config import Contrast, Scenario, Study
 from gridclear.study.design import design
 
 EPSILON = 0.1

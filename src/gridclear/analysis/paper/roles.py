@@ -1,7 +1,7 @@
 """Which of a study's algorithms and scenarios stand for the paper's, judged by their settings."""
 
 from gridclear.analysis.variants import options
-from gridclear.study.config import Scenario, Study
+from gridclear.config.schema import Scenario, Study
 
 HEURISTICS = ("smallest-first", "largest-first", "random-order")
 

@@ -6,13 +6,14 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from gridclear.config import loading
 from gridclear.model.errors import GridclearError, InputError
-from gridclear.study import provenance, settings
-from gridclear.study.fingerprints import sha256, source_hash
-from gridclear.study.plan import PAGE, PARTS, SAVED_CONFIG
-from gridclear.study.provenance import RECORDS, Record
-from gridclear.study.saving import saved_study
-from gridclear.study.staleness import Config, changed_keys
+from gridclear.pipeline.jobs.config import saved_study
+from gridclear.pipeline.plan import PAGE, PARTS, SAVED_CONFIG
+from gridclear.provenance import records
+from gridclear.provenance.comparison import Config, changed_keys
+from gridclear.provenance.hashes import sha256, source_hash
+from gridclear.provenance.records import RECORDS, Record
 
 
 class Finding(NamedTuple):
@@ -41,7 +42,7 @@ def embedded_record(path: Path) -> Record | None:
     import pyarrow.parquet as pq
 
     with suppress(OSError, KeyError, TypeError, pa.ArrowException):
-        return provenance.parse_record(pq.read_schema(path).metadata[provenance.METADATA_KEY], path)
+        return records.parse_record(pq.read_schema(path).metadata[records.METADATA_KEY], path)
     return None
 
 
@@ -63,10 +64,8 @@ class Audit:
     @cached_property
     def files(self) -> set[Path]:
         """The study's results, and all that they were made from."""
-        records = self.folder / RECORDS
-        recorded = (
-            path.relative_to(records).with_suffix("") for path in records.rglob("[!.]*.json")
-        )
+        kept = self.folder / RECORDS
+        recorded = (path.relative_to(kept).with_suffix("") for path in kept.rglob("[!.]*.json"))
         results = {self.folder / path for path in recorded if path.parts[0] != PARTS}
         results |= {
             path for path in self.folder.glob("tables/[!.]*.parquet") if embedded_record(path)
@@ -140,7 +139,7 @@ class Audit:
             return None  # the saved config has its own finding
         try:
             with chdir(self.root):
-                today = settings.resolve(self.config_files, self.overrides).study
+                today = loading.resolve(self.config_files, self.overrides).study
             if today.name == saved.name and self._origin:
                 return today.model_dump(mode="json")
             why = f"they now describe the study {today.name!r}."
@@ -153,12 +152,12 @@ class Audit:
         if Path(name).is_relative_to(home):
             return self.folder / Path(name).relative_to(home)
         with chdir(self.root):
-            return self.root / settings.locate(name)
+            return self.root / loading.locate(name)
 
     def _record(self, file: Path) -> Record | None:
         if not self.is_ours(file):
             return None
-        return provenance.read_record(self.folder, file) or (
+        return records.read_record(self.folder, file) or (
             embedded_record(file) if file.suffix == ".parquet" else None
         )
 
@@ -168,7 +167,7 @@ class Audit:
             return Finding("missing", name, "the file is not there")
         if not self.is_ours(file):
             return None
-        beside = self.name(provenance.record_path(self.folder, file))
+        beside = self.name(records.record_path(self.folder, file))
         if record is None or "sha256" not in record:
             return Finding("missing", beside, f"the provenance of {name} is gone or damaged", name)
         if self._sha256(file) != record["sha256"]:

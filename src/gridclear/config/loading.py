@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from gridclear.config.schema import Study
 from gridclear.formats.settings import read_settings
 from gridclear.model.bundle import BUNDLE
 from gridclear.model.errors import InputError
 from gridclear.model.validation import validated
-from gridclear.study.config import Study
 
 BASE = "config/config.yaml"
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from gridclear.study import provenance
+from gridclear.provenance import records
 
 
 def remove_drafts(folder: Path) -> None:
@@ -15,7 +15,7 @@ def remove_drafts(folder: Path) -> None:
 def remove_other_figures(folder: Path, wanted: Iterable[str]) -> None:
     """Figures that we drew and the study no longer has, such as a removed scenario's map."""
     for figure in set((folder / "figures").glob("*")) - set(map(Path, wanted)):
-        record = provenance.record_path(folder, figure)
+        record = records.record_path(folder, figure)
         if record.exists():
             figure.unlink()
             record.unlink()

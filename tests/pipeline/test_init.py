@@ -1,7 +1,7 @@
 import pytest
 
 from gridclear import InputError
-from gridclear.study.scaffold import write_study
+from gridclear.pipeline.scaffold import write_study
 
 
 def test_init_never_overwrites(tmp_path):

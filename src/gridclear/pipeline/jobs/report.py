@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from gridclear.study import provenance
-from gridclear.study.config import Study
-from gridclear.study.job import Job
-from gridclear.study.plan import PAGE
+from gridclear.config.schema import Study
+from gridclear.pipeline.job import Job
+from gridclear.pipeline.plan import PAGE
+from gridclear.provenance import records
 
 
 def write_copies(job: Job) -> None:
@@ -36,11 +36,11 @@ def write_figures(job: Job, outputs: Iterable[str]) -> None:
 def write_page(job: Job) -> None:
     from gridclear.report.page import render
 
-    records = {
-        path.relative_to(job.folder).as_posix(): provenance.require_record(job.folder, path)
+    inputs = {
+        path.relative_to(job.folder).as_posix(): records.require_record(job.folder, path)
         for path in job.inputs
     }
-    job.write_text(job.folder / PAGE, render(job.folder, _study(job), records))
+    job.write_text(job.folder / PAGE, render(job.folder, _study(job), inputs))
 
 
 def _study(job: Job) -> Study:

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-from gridclear.study import provenance
-from gridclear.study.plan import Plan, replicates_in
+from gridclear.pipeline.plan import Plan, replicates_in
+from gridclear.provenance import records
 
 _BASE_MB, _BASE_MINUTES = 1000, 10
 _MOST_THREADS = 8
@@ -90,7 +90,7 @@ class Demands:
         return self._rows(folder / "lines.parquet"), contracts
 
     def _rows(self, path: Path) -> int:
-        return (provenance.read_record(self._plan.folder, path) or {}).get("rows", 0)
+        return (records.read_record(self._plan.folder, path) or {}).get("rows", 0)
 
 
 def _grown(amount: float, attempt: int) -> int:

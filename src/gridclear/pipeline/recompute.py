@@ -10,16 +10,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from gridclear.config.loading import locate
 from gridclear.formats.network import read_network
-from gridclear.study import store
-from gridclear.study.audit import Audit, Finding
-from gridclear.study.instances import books
+from gridclear.pipeline.audit import Audit, Finding
+from gridclear.pipeline.jobs.config import saved_study
+from gridclear.study.books import books
+from gridclear.study.groups import groups
 from gridclear.study.joining import join
-from gridclear.study.plan import groups
-from gridclear.study.saving import saved_study
 from gridclear.study.scenarios import apply
-from gridclear.study.settings import locate
 from gridclear.study.solving import GroupSolver
+from gridclear.study.tables import contracts_table, network_tables
 
 _DEPENDS_ON_THE_CLOCK = ("time-limit", "failed")
 _FROM_OTHER_RUNS = [
@@ -79,10 +79,10 @@ class Recomputation:
             threads = 1 if study.solver.threads == "auto" else study.solver.threads
             worker = GroupSolver(network, scenario, group, config, threads)
             solved.append(worker.solve(replicate, contracts))
-        rows = store.contracts_table(scenario, replicate, contracts)
+        rows = contracts_table(scenario, replicate, contracts)
         names = [variant.name for variant in study.algorithms]
         tables = join(scenario, rows, pa.concat_tables(solved), names, study.objective)
-        return store.network_tables(scenario, network) | tables
+        return network_tables(scenario, network) | tables
 
     def _stored(self, name: str, scenario: str, replicate: int) -> pd.DataFrame:
         path, wanted = (

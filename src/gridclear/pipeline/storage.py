@@ -12,10 +12,9 @@ import pyarrow.parquet as pq
 
 from gridclear.model.contracts import Contracts
 from gridclear.model.network import Network
-from gridclear.model.units import Ints, to_kw, to_mw
-from gridclear.study.job import Job
-from gridclear.study.provenance import METADATA_KEY
-from gridclear.study.tables import SCHEMAS
+from gridclear.model.units import Ints, to_kw
+from gridclear.pipeline.job import Job
+from gridclear.provenance.records import METADATA_KEY
 
 
 @contextmanager
@@ -37,37 +36,6 @@ def read_table(path: Path) -> pa.Table:
         return file.read(use_threads=False).replace_schema_metadata()
 
 
-def table_of(name: str, columns: Mapping[str, Any], **constants: Any) -> pa.Table:
-    """One of the result tables. NaN becomes null."""
-    rows = len(next(iter(columns.values())))
-    values = {**{key: [value] * rows for key, value in constants.items()}, **columns}
-    schema = SCHEMAS[name]
-    arrays = [pa.array(values[field.name], field.type, from_pandas=True) for field in schema]
-    return pa.Table.from_arrays(arrays, schema=schema)
-
-
-def network_tables(scenario: str, network: Network) -> dict[str, pa.Table]:
-    names = np.array(network.buses, dtype=object)
-    buses = {
-        "bus": network.buses,
-        "supply_mw": to_mw(network.supply_kw),
-        "demand_mw": to_mw(network.demand_kw),
-        "latitude": network.latitude,
-        "longitude": network.longitude,
-    }
-    lines = {
-        "line": network.lines,
-        "from_bus": names[network.from_bus],
-        "to_bus": names[network.to_bus],
-        "capacity_mw": to_mw(network.capacity_kw),
-        "reactance": network.reactance,
-    }
-    return {
-        "buses": table_of("buses", buses, scenario=scenario),
-        "lines": table_of("lines", lines, scenario=scenario),
-    }
-
-
 def read_network(folder: Path) -> Network:
     """The network of the scenario whose parts are in `folder`."""
     buses, lines = (
@@ -87,18 +55,6 @@ def read_network(folder: Path) -> Network:
         reactance=lines["reactance"],
         source=f"the network of scenario {folder.name!r}",
     )
-
-
-def contracts_table(scenario: str, replicate: int, contracts: Contracts) -> pa.Table:
-    names = np.array(contracts.buses, dtype=object)
-    columns = {
-        "contract": contracts.ids,
-        "seller": names[contracts.seller],
-        "buyer": names[contracts.buyer],
-        "mw": contracts.mw,
-        "price": contracts.price,
-    }
-    return table_of("contracts", columns, scenario=scenario, replicate=replicate)
 
 
 def books_in(

@@ -1,13 +1,13 @@
 """Try a scenario without solving it, to find what would stop its jobs."""
 
+from gridclear.config.loading import locate
+from gridclear.config.schema import Scenario, Study
 from gridclear.formats.contracts import read_contracts
 from gridclear.model.contracts import prices, worth
 from gridclear.model.network import Network
 from gridclear.physics.dc.powerflow import PowerFlow
-from gridclear.study.config import Scenario, Study
 from gridclear.study.generator import require_market
 from gridclear.study.scenarios import apply
-from gridclear.study.settings import locate
 
 
 def rehearse(study: Study, scenario: Scenario, network: Network) -> None:

@@ -4,8 +4,8 @@ import json
 import shlex
 from collections.abc import Iterator
 
-from gridclear.study.audit import Audit, Finding
-from gridclear.study.settings import BASE
+from gridclear.config.loading import BASE
+from gridclear.pipeline.audit import Audit, Finding
 
 _MOST_FILES = 20  # to name in one command
 

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from gridclear.algorithms.registry import BUILT_IN
-from gridclear.study.config import Study
+from gridclear.config.schema import Study
 
 
 def json_schema() -> dict[str, Any]:

@@ -2,10 +2,10 @@ from pathlib import Path
 
 import pytest
 
-from gridclear.study import provenance
-from gridclear.study.demands import Demands
-from gridclear.study.fingerprints import user_files
-from gridclear.study.plan import Plan
+from gridclear.pipeline.plan import Plan
+from gridclear.pipeline.resources import Demands
+from gridclear.provenance import records
+from gridclear.provenance.hashes import user_files
 
 
 def make(path, text=""):
@@ -45,7 +45,7 @@ def test_cluster_requests_grow_with_the_problem_and_on_retry(configured):
             path = plan.parts / scenario / f"{name}.parquet"
             record = dict.fromkeys(["path", "rule", "config", "seeds", "code", "created"])
             record |= {"format_version": 1, "inputs": [], "rows": rows}
-            provenance.write_record(plan.folder, path, record)
+            records.write_record(plan.folder, path, record)
     demands = Demands(plan)
     assert demands.solving_threads("demand-surge", "1-30", "greedy", 2) == 1
     for request in (demands.solving_threads, demands.solving_mb, demands.solving_minutes):

@@ -10,14 +10,13 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 from gridclear.algorithms import registry
+from gridclear.config.loading import Settings, locate, portable
 from gridclear.formats.sources import network_files
 from gridclear.model.bundle import BUNDLE
 from gridclear.model.errors import InputError
-from gridclear.study.config import Study, Variant
-from gridclear.study.fingerprints import code_hash, hash_of_all, sha256, user_files
-from gridclear.study.settings import Settings, locate, portable
+from gridclear.provenance.hashes import code_hash, hash_of_all, sha256, user_files
+from gridclear.study.groups import groups
 
-RELAXATIONS = "relaxations"  # the group that solves the bounds, and rounds them
 SCENARIO_TABLES = ("scenarios", "buses", "lines")
 INSTANCE_TABLES = ("contracts", "runs", "decisions", "bisection", "blocking")
 PARTS, SAVED_CONFIG, PAGE = "parts", "config.json", "report.html"
@@ -30,22 +29,6 @@ class Spec(TypedDict):
     config: dict[str, Any]
     sources: dict[str, str]  # the SHA-256 of each of the user's files
     code: str
-
-
-def group_of(variant: Variant) -> str:
-    """Algorithms of one group share a job: they share their code, or an LP."""
-    algorithm = registry.find(variant.algorithm)
-    if algorithm.options is None:
-        return f"user.{algorithm.module}.{algorithm.function}"
-    return RELAXATIONS if algorithm.uses_epsilon else algorithm.module.rpartition(".")[2]
-
-
-def groups(study: Study) -> dict[str, list[Variant]]:
-    """The variants in each group."""
-    grouped: dict[str, list[Variant]] = {RELAXATIONS: []}
-    for variant in study.algorithms:
-        grouped.setdefault(group_of(variant), []).append(variant)
-    return grouped
 
 
 def replicates_in(batch: str) -> range:
@@ -91,19 +74,19 @@ class Plan:
     def scenario_spec(self, scenario: str) -> Spec:
         changes = self.scenarios[scenario].model_dump(mode="json", exclude={"contracts"})
         config = self._keys("network", "physics") | {"scenario": changes}
-        return self._spec(config, self.network_files, "study.instances")
+        return self._spec(config, self.network_files, "pipeline.jobs.instances")
 
     def contracts_spec(self, scenario: str) -> Spec:
         book = self.scenarios[scenario].model_dump(mode="json", include={"name", "contracts"})
         files = self.book_files(scenario)
         config = ({} if files else self._keys("seed")) | {"scenario": book}
-        return self._spec(config, files, "study.instances")
+        return self._spec(config, files, "pipeline.jobs.instances")
 
     def tables_spec(self) -> Spec:
         config = self._keys(*(key for key in self._values if key not in _NOT_IN_TABLES))
         books = (file for scenario in self.scenarios for file in self.book_files(scenario))
         modules = (file for group in self.groups for file in self.module_files(group))
-        return self._spec(config, [*self.network_files, *books, *modules], "study.gathering")
+        return self._spec(config, [*self.network_files, *books, *modules], "pipeline.jobs.tables")
 
     def whole_spec(self, *modules: str) -> Spec:
         """For a job that describes the whole study."""
@@ -114,11 +97,11 @@ class Plan:
         return spec
 
     def copies_spec(self) -> Spec:
-        return self._spec({}, [], "report.job")
+        return self._spec({}, [], "pipeline.jobs.report")
 
     def config_spec(self) -> Spec:
         origin = {"files": self.settings.files, "overrides": self.settings.overrides}
-        return self._spec(self._values | {"origin": origin}, [], "study.saving")
+        return self._spec(self._values | {"origin": origin}, [], "pipeline.jobs.config")
 
     def part_specs(self) -> Iterator[tuple[Path, Spec]]:
         """Each file that the tables are gathered from, with the spec of the job that makes it."""
@@ -143,7 +126,7 @@ class Plan:
         built_in = (registry.BUILT_IN.get(variant.algorithm) for variant in variants)
         modules = sorted({a.module.removeprefix("gridclear.") for a in built_in if a is not None})
         files = self.module_files(group)
-        return self._spec(config, files, "study.solving", *modules)
+        return self._spec(config, files, "pipeline.jobs.solve", *modules)
 
     def _batches(self, scenario: str) -> list[str]:
         """Cover the replicates, keeping the batches that exist so that only new ones are solved."""

@@ -19,7 +19,7 @@ from gridclear import __version__
 from gridclear.formats.atomic import replacing
 from gridclear.model.bundle import BUNDLE
 from gridclear.model.errors import GridclearError, InputError
-from gridclear.study.fingerprints import source_hash
+from gridclear.provenance.hashes import source_hash
 
 FORMAT_VERSION = 1
 METADATA_KEY = b"gridclear.provenance"

@@ -8,11 +8,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gridclear.model.errors import GridclearError
-from gridclear.study import provenance, store
-from gridclear.study.job import Job
+from gridclear.pipeline import storage
+from gridclear.pipeline.job import Job
+from gridclear.pipeline.plan import INSTANCE_TABLES, SCENARIO_TABLES
+from gridclear.provenance import records
+from gridclear.provenance.comparison import changed_keys
 from gridclear.study.joining import join
-from gridclear.study.plan import INSTANCE_TABLES, SCENARIO_TABLES
-from gridclear.study.staleness import changed_keys
 from gridclear.study.tables import SCHEMAS
 
 
@@ -26,7 +27,7 @@ def write_tables(job: Job) -> None:
     with ExitStack() as stack:
         writers = {
             name: stack.enter_context(
-                store.table_writer(job, job.folder / "tables" / f"{name}.parquet", SCHEMAS[name])
+                storage.table_writer(job, job.folder / "tables" / f"{name}.parquet", SCHEMAS[name])
             )
             for name in (*SCENARIO_TABLES, *INSTANCE_TABLES)
         }
@@ -34,7 +35,7 @@ def write_tables(job: Job) -> None:
             if batch:
                 tables = _batch_tables(job, scenario, list(paths))
             else:
-                tables = {path.stem: store.read_table(path) for path in paths}
+                tables = {path.stem: storage.read_table(path) for path in paths}
             for name, table in tables.items():
                 if len(table):
                     writers[name].write_table(table)
@@ -43,7 +44,7 @@ def write_tables(job: Job) -> None:
 def _refuse_stale_parts(job: Job) -> None:
     """Snakemake remembers params in .snakemake/. Without that folder it takes any part as fresh."""
     for path in job.inputs:
-        record = provenance.require_record(job.folder, path)
+        record = records.require_record(job.folder, path)
         changed = changed_keys(record["config"], job.config) + [
             entry["path"]
             for entry in record["inputs"]
@@ -59,6 +60,6 @@ def _refuse_stale_parts(job: Job) -> None:
 def _batch_tables(job: Job, scenario: str, paths: list[Path]) -> dict[str, pa.Table]:
     # A batch from a larger study may hold replicates that this one does not want.
     wanted = pc.field("replicate") <= job.config["replicates"]
-    contracts, *solved = (store.read_table(path).filter(wanted) for path in paths)
+    contracts, *solved = (storage.read_table(path).filter(wanted) for path in paths)
     algorithms = [variant["name"] for variant in job.config["algorithms"]]
     return join(scenario, contracts, pa.concat_tables(solved), algorithms, job.config["objective"])

@@ -3,11 +3,11 @@
 import json
 from pathlib import Path
 
+from gridclear.config.schema import Study
 from gridclear.formats.settings import read_settings
 from gridclear.model.validation import validated
-from gridclear.study.config import Study
-from gridclear.study.job import Job
-from gridclear.study.plan import SAVED_CONFIG
+from gridclear.pipeline.job import Job
+from gridclear.pipeline.plan import SAVED_CONFIG
 
 
 def write_config(job: Job) -> None:

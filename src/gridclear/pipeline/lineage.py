@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from gridclear.study.audit import Audit
-from gridclear.study.plan import SAVED_CONFIG
-from gridclear.study.provenance import Record
+from gridclear.pipeline.audit import Audit
+from gridclear.pipeline.plan import SAVED_CONFIG
+from gridclear.provenance.records import Record
 
 
 def tree(audit: Audit, file: Path) -> Iterator[str]:

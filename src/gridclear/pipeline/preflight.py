@@ -10,12 +10,12 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from gridclear.algorithms import registry
+from gridclear.config.loading import locate
 from gridclear.model.errors import GridclearError, InputError, InputWarning
+from gridclear.pipeline.plan import Plan, Spec
+from gridclear.provenance import records
 from gridclear.solvers.registry import installed_version
-from gridclear.study import provenance
 from gridclear.study.design import design
-from gridclear.study.plan import Plan, Spec
-from gridclear.study.settings import locate
 
 
 @contextmanager
@@ -53,11 +53,14 @@ def check_config(plan: Plan) -> None:
 def warn_of_stale_results(plan: Plan) -> None:
     """For when Snakemake has lost its records, and would take any file that exists as current."""
     tables = (plan.folder / "tables" / "runs.parquet", plan.tables_spec())
-    summaries = (plan.folder / "tables" / "means.parquet", plan.whole_spec("analysis.job"))
+    means = (
+        plan.folder / "tables" / "means.parquet",
+        plan.whole_spec("pipeline.jobs.analysis"),
+    )
     rules = {
         record["rule"]
-        for path, spec in [*plan.part_specs(), tables, summaries]
-        if (record := provenance.read_record(plan.folder, path))
+        for path, spec in [*plan.part_specs(), tables, means]
+        if (record := records.read_record(plan.folder, path))
         and not is_current(plan.folder, path, spec)
     }
     if rules:
@@ -79,7 +82,7 @@ def check_inputs(plan: Plan) -> None:
         return
     # Here, since most runs of a large study never need the numerical libraries in this process.
     from gridclear.formats.network import read_network
-    from gridclear.study.rehearsal import rehearse
+    from gridclear.study.prechecks import rehearse
 
     network = read_network(locate(plan.study.network))
     for position, scenario in enumerate(plan.study.scenarios):
@@ -114,7 +117,7 @@ def hold_lock(plan: Plan) -> None:
 
 def is_current(folder: Path, path: Path, spec: Spec) -> bool:
     """Whether the file exists, and was made as the spec says."""
-    record = provenance.read_record(folder, path)
+    record = records.read_record(folder, path)
     if record is None or not path.exists():
         return False
     read = {entry["path"]: entry["sha256"] for entry in record["inputs"]}

@@ -11,13 +11,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from gridclear.config.loading import locate
 from gridclear.formats.atomic import replacing
 from gridclear.model.errors import GridclearError
 from gridclear.model.process import spare_the_collector
-from gridclear.study import provenance
-from gridclear.study.fingerprints import sha256
-from gridclear.study.plan import PARTS, Spec
-from gridclear.study.settings import locate
+from gridclear.pipeline.plan import PARTS, Spec
+from gridclear.provenance import records
+from gridclear.provenance.hashes import sha256
 
 log = logging.getLogger("gridclear")
 
@@ -30,7 +30,7 @@ class Job:
         self.parts = folder / PARTS
         self.inputs = [Path(path) for path in inputs if Path(path).is_relative_to(folder)]
         # Unless the job says otherwise, these are the study's seed and its inputs' solver.
-        earlier = [provenance.read_record(folder, path) or {} for path in self.inputs]
+        earlier = [records.read_record(folder, path) or {} for path in self.inputs]
         self.solver = next(filter(None, (record.get("solver") for record in earlier)), None)
         seeds = (record["seeds"]["seed"] for record in earlier if record.get("seeds"))
         self.seeds: dict[str, Any] | None = next(({"seed": seed} for seed in seeds), None)
@@ -42,10 +42,10 @@ class Job:
         """The same job, for an output that is made from just one of its inputs."""
         return Job(self.rule, self.spec, [str(path)], self.folder)
 
-    def record(self, path: Path) -> provenance.Record:
+    def record(self, path: Path) -> records.Record:
         """The provenance of an output, less its own hash."""
         return {
-            "format_version": provenance.FORMAT_VERSION,
+            "format_version": records.FORMAT_VERSION,
             "path": path.as_posix(),
             "rule": self.rule,
             "config": self.config,
@@ -53,18 +53,18 @@ class Job:
             "inputs": self._hashed_inputs,
             "rule_code_hash": self.spec["code"],
             "solver": self.solver,
-            **provenance.circumstances(),
+            **records.circumstances(),
         }
 
     @contextmanager
-    def writing(self, path: Path, **facts: Any) -> Iterator[tuple[Path, provenance.Record]]:
+    def writing(self, path: Path, **facts: Any) -> Iterator[tuple[Path, records.Record]]:
         """Yield a draft to write and its record. Once it is written, publish both."""
         record = self.record(path) | facts
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as draft:
             yield draft, record
             # The record goes first: a file without one would look finished to Snakemake.
-            provenance.write_record(self.folder, path, record | {"sha256": sha256(draft)})
+            records.write_record(self.folder, path, record | {"sha256": sha256(draft)})
         log.info("wrote %s", path)
 
     def write_text(self, path: Path, text: str, **facts: Any) -> None:

@@ -3,9 +3,9 @@
 import pyarrow as pa
 
 from gridclear.analysis.summary import summarise
-from gridclear.study.config import Study
-from gridclear.study.job import Job
-from gridclear.study.store import write_table
+from gridclear.config.schema import Study
+from gridclear.pipeline.job import Job
+from gridclear.pipeline.storage import write_table
 
 
 def write_summaries(job: Job) -> None:

@@ -1,0 +1,1 @@
+"""Records of where files came from, and whether they are still current."""
