@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks.measure import ROOT
 from gridclear import InputWarning, read_network
-from gridclear.config.schema import Book, Scenario
+from gridclear.config.scenario import Book, Scenario
 from gridclear.model.contracts import Contracts
 from gridclear.model.network import Network
 from gridclear.study import scenarios

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gridclear import InputError
-from gridclear.config.schema import Book
+from gridclear.config.scenario import Book
 from gridclear.model.units import to_kw
 from gridclear.study.generator import generate
 from gridclear.study.seeds import stream

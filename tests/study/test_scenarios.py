@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from gridclear import InputError, read_network
-from gridclear.config.schema import Scenario
+from gridclear.config.scenario import Scenario
 from gridclear.model.bundle import BUNDLE
 from gridclear.model.units import UNLIMITED, to_kw
 from gridclear.study.scenarios import apply, dispatch_fits

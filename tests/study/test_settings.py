@@ -64,7 +64,10 @@ def test_the_command_line_wins_and_is_blamed_for_its_own_faults(configured):
         ("scenarios: [{name: ../up}]", "cannot name a folder"),
         ("scenarios: [{name: a}, {name: A}]", "the scenario name 'a' is repeated"),
         ("scenarios: [{name: a, supply: {}}]", "give either 'scale' or 'deliverable'"),
-        ("scenarios: [{name: a, contracts: {file: b, max_mw: 5}}]", "do nothing beside 'file'"),
+        (
+            "scenarios: [{name: a, contracts: {file: b, max_mw: 5}}]",
+            "do nothing beside 'file': max_mw",
+        ),
         ("scenarios: [{name: a, lines: {scale: 1,5}}]", "write that with a point"),
         ("solver: highs", "such as {name: ...}"),
         ("replicates: yes", "should be a number, not true"),

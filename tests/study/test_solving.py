@@ -5,9 +5,9 @@ import pyarrow.compute as pc
 import pytest
 
 from gridclear.algorithms import problem
+from gridclear.config.dependence import groups
 from gridclear.config.schema import Study
 from gridclear.model.errors import CheckError, SolverError, TimeLimitError
-from gridclear.study.groups import groups
 from gridclear.study.joining import join
 from gridclear.study.solving import GroupSolver
 from gridclear.study.tables import contracts_table
@@ -17,7 +17,7 @@ from tests.strategies import case
 def solved(name, **keys):
     (network, contracts), study = case(name), Study(solver={"name": "highs"}, **keys)
     parts = []
-    for group, variants in groups(study).items():
+    for group, variants in groups(study.algorithms).items():
         config = study.model_dump() | {"variants": [variant.model_dump() for variant in variants]}
         parts.append(GroupSolver(network, name, group, config).solve(1, contracts))
     return study, contracts_table(name, 1, contracts), pa.concat_tables(parts)

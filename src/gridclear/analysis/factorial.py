@@ -9,7 +9,7 @@ from scipy import stats
 from gridclear.analysis.columns import Row, not_defined
 from gridclear.analysis.results import MEASURES, Results
 from gridclear.analysis.variance import anova, f_test, noise_floor, partial_eta_sq, source_row
-from gridclear.config.schema import Contrast
+from gridclear.config.analysis import Contrast
 
 FACTORS = ["scenario", "algorithm"]
 

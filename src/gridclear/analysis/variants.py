@@ -3,7 +3,7 @@
 from typing import Any
 
 from gridclear.algorithms import registry
-from gridclear.config.schema import Variant
+from gridclear.config.variant import Variant
 
 
 def options(variant: Variant) -> dict[str, Any]:

@@ -4,7 +4,9 @@ import json
 from typing import Any
 
 from gridclear.algorithms.registry import BUILT_IN
+from gridclear.config.scenario import Setting
 from gridclear.config.schema import Study
+from gridclear.config.sweep import KEYS
 
 
 def json_schema() -> dict[str, Any]:
@@ -16,7 +18,13 @@ def json_schema() -> dict[str, Any]:
     variant["anyOf"] = [{"required": [key]} for key in variant.pop("required")]
     variant["allOf"] = [_options_of(name) for name in BUILT_IN]
     schema["properties"]["algorithms"]["items"] = {"anyOf": [names, {"$ref": "#/$defs/Variant"}]}
-    schema["$defs"]["Scenario"]["properties"]["outages"]["items"] = {"type": ["string", "integer"]}
+    scenario, cell = schema["$defs"]["Scenario"]["properties"], {"type": ["string", "integer"]}
+    scenario["outages"]["items"] = cell
+    for key in Setting.model_fields:
+        del scenario[key]["default"]  # it is the study's value
+    where = schema["$defs"]["Book"]["properties"]["where"]
+    where["additionalProperties"] = {"anyOf": [cell, {"type": "array", "items": cell}]}
+    schema["$defs"]["Axis"]["properties"]["key"]["examples"] = KEYS
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
 
 

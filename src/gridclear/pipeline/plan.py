@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any, TypedDict
 
 from gridclear.algorithms import registry
+from gridclear.config.dependence import groups
 from gridclear.config.loading import Settings, locate, portable
 from gridclear.formats.sources import network_files
 from gridclear.model.bundle import BUNDLE
 from gridclear.model.errors import InputError
 from gridclear.provenance.hashes import code_hash, hash_of_all, sha256, user_files
-from gridclear.study.groups import groups
 
 SCENARIO_TABLES = ("scenarios", "buses", "lines")
 INSTANCE_TABLES = ("contracts", "runs", "decisions", "bisection", "blocking")
@@ -44,7 +44,7 @@ class Plan:
         self.settings, self.study = settings, settings.study
         self.folder = Path("results", self.study.name)
         self.parts = self.folder / PARTS
-        self.groups = groups(self.study)
+        self.groups = groups(self.study.algorithms)
         self.scenarios = {scenario.name: scenario for scenario in self.study.scenarios}
         self._values = self.study.model_dump(mode="json")
         # Thousands of jobs ask the same few questions.

@@ -10,12 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from gridclear.config.dependence import groups
 from gridclear.config.loading import locate
 from gridclear.formats.network import read_network
 from gridclear.pipeline.audit import Audit, Finding
 from gridclear.pipeline.jobs.config import saved_study
 from gridclear.study.books import books
-from gridclear.study.groups import groups
 from gridclear.study.joining import join
 from gridclear.study.scenarios import apply
 from gridclear.study.solving import GroupSolver
@@ -74,7 +74,7 @@ class Recomputation:
         only = range(replicate, replicate + 1)
         _, contracts = next(books(network, self._scenarios[scenario], study.seed, only))
         solved = []
-        for group, variants in groups(study).items():
+        for group, variants in groups(study.algorithms).items():
             config = study.model_dump() | {"variants": [v.model_dump() for v in variants]}
             threads = 1 if study.solver.threads == "auto" else study.solver.threads
             worker = GroupSolver(network, scenario, group, config, threads)

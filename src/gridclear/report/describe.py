@@ -2,7 +2,8 @@
 
 from gridclear.analysis.variants import options
 from gridclear.analysis.wording import counted, listed
-from gridclear.config.schema import Scaling, Scenario, Variant
+from gridclear.config.scenario import Scaling, Scenario
+from gridclear.config.variant import Variant
 
 PHYSICS = {
     "transport": "Power may take any route with room on it, as in the paper.",

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from gridclear.config.loading import locate
-from gridclear.config.schema import Scenario
+from gridclear.config.scenario import Scenario
 from gridclear.formats.contracts import read_contracts
 from gridclear.model.contracts import Contracts
 from gridclear.model.network import Network

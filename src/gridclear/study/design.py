@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from gridclear.config.schema import Contrast, Study
+from gridclear.config.analysis import Contrast
+from gridclear.config.schema import Study
 from gridclear.model.errors import suggest
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gridclear.config.schema import Book
+from gridclear.config.scenario import Book
 from gridclear.model.contracts import Contracts
 from gridclear.model.errors import InputError
 from gridclear.model.network import Network

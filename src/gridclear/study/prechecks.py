@@ -1,7 +1,8 @@
 """Try a scenario without solving it, to find what would stop its jobs."""
 
 from gridclear.config.loading import locate
-from gridclear.config.schema import Scenario, Study
+from gridclear.config.scenario import Scenario
+from gridclear.config.schema import Study
 from gridclear.formats.contracts import read_contracts
 from gridclear.model.contracts import prices, worth
 from gridclear.model.network import Network

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gridclear.config.schema import Scenario
+from gridclear.config.scenario import Scenario
 from gridclear.model.errors import InputError, suggest
 from gridclear.model.network import Network
 from gridclear.model.terms import PhysicsName

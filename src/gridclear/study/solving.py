@@ -11,7 +11,8 @@ import pyarrow as pa
 
 from gridclear.algorithms import registry, running
 from gridclear.algorithms.problem import Instance
-from gridclear.config.schema import Variant
+from gridclear.config.dependence import RELAXATIONS
+from gridclear.config.variant import Variant
 from gridclear.model.clearing import Clearing
 from gridclear.model.contracts import Contracts, injections_kw
 from gridclear.model.errors import CheckError, InputError, SolverError, TimeLimitError
@@ -23,7 +24,6 @@ from gridclear.physics.reasons import explain
 from gridclear.physics.registry import prepare
 from gridclear.solvers.registry import Solver
 from gridclear.study import seeds
-from gridclear.study.groups import RELAXATIONS
 from gridclear.study.tables import SOLVED
 
 Row = dict[str, Any]

@@ -19,7 +19,7 @@ from gridclear.analysis.wording import (
     percent,
     significant,
 )
-from gridclear.config.schema import Contrast
+from gridclear.config.analysis import Contrast
 
 # The paper states its conclusions in words. These numbers read those words so that its own
 # tables pass; docs/statistics.md gives the reasons. They are not settings.

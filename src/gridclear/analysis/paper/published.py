@@ -4,7 +4,9 @@ import csv
 from pathlib import PurePath
 
 from gridclear.analysis.paper.roles import paper_algorithms
-from gridclear.config.schema import Contrast, Scenario, Study
+from gridclear.config.analysis import Contrast
+from gridclear.config.scenario import Scenario
+from gridclear.config.schema import Study
 from gridclear.model.bundle import BUNDLE
 from gridclear.study.design import design
 

@@ -1,7 +1,8 @@
 """Which of a study's algorithms and scenarios stand for the paper's, judged by their settings."""
 
 from gridclear.analysis.variants import options
-from gridclear.config.schema import Scenario, Study
+from gridclear.config.scenario import Scenario
+from gridclear.config.schema import Study
 
 HEURISTICS = ("smallest-first", "largest-first", "random-order")
 

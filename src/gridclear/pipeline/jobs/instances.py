@@ -3,7 +3,7 @@
 import pyarrow as pa
 
 from gridclear.config.loading import locate
-from gridclear.config.schema import Scenario
+from gridclear.config.scenario import Scenario
 from gridclear.formats.network import read_network
 from gridclear.pipeline import storage
 from gridclear.pipeline.job import Job
