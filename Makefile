@@ -5,11 +5,14 @@ CORES ?= 8
 VENV := .venv
 # Activated for each recipe, since Snakemake and the tests start other commands.
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
+# Many containers set this, and each of a study's jobs would then compile its imports again.
+unexport PYTHONDONTWRITEBYTECODE
 # uv installs the same pins in a fraction of pip's time, so it is used where it is found.
 ifeq ($(shell command -v uv),)
 PIP := $(VENV)/bin/python -m pip install --quiet --disable-pip-version-check
 else
 PIP := uv pip install --quiet --python $(VENV)
+COMPILED := --compile-bytecode
 endif
 PINNED := --constraint envs/requirements.txt
 PYTEST := pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
@@ -42,7 +45,7 @@ test-slurm: $(VENV)/.dev
 test-oldest:
 	uv venv --quiet --clear --python 3.11 $(OLDEST)
 	uv pip install --quiet --python $(OLDEST) --resolution lowest-direct --editable .
-	uv pip install --quiet --python $(OLDEST) --editable '.[dev,slurm]'
+	uv pip install --quiet --python $(OLDEST) --editable '.[dev]'
 	PATH="$(CURDIR)/$(OLDEST)/bin:$$PATH" $(OLDEST)/bin/$(PYTEST) $(TESTS)
 
 bench: $(VENV)/.bench
@@ -62,7 +65,7 @@ $(VENV)/.run: pyproject.toml envs/requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
 		"gridclear needs Python 3.11 or later. Name one, as in: make run PYTHON=python3.12")'
 	test -x $(VENV)/bin/pip || $(PYTHON) -m venv $(VENV)
-	$(PIP) $(PINNED) --editable .
+	$(PIP) $(PINNED) $(COMPILED) --editable .
 	touch $@
 
 $(VENV)/.dev: $(VENV)/.run

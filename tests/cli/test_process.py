@@ -5,6 +5,7 @@ import pty
 import subprocess
 import sys
 from contextlib import redirect_stderr
+from pathlib import Path
 
 from gridclear.cli import progress
 
@@ -29,6 +30,18 @@ def test_clear_on_an_ascii_terminal_without_pandas(tmp_path):
     assert r"line L1 (Z\xfcrich - B)" in done.stdout
     assert "numpy" in imported(done.stderr)
     assert not imported(done.stderr) & {"pandas", "pyarrow", "openpyxl", "pyomo"}
+
+
+def test_clear_needs_nothing_that_windows_lacks():
+    case = Path(__file__).parents[1] / "cases/loop-flow"
+    lacking = ["cmeel", "grp", "pty", "pwd", "resource", "termios"]
+    script = (
+        f"import sys, os; sys.modules.update(dict.fromkeys({lacking})); del os.sched_getaffinity;"
+        "from gridclear.cli.app import main; sys.exit(main())"
+    )
+    flags = ["--network", case, "--contracts", case / "contracts.csv", "--algorithm", "exact"]
+    shown = subprocess.check_output([sys.executable, "-c", script, "clear", *flags], text=True)
+    assert shown.startswith("Accepted 3 of 3")
 
 
 def test_help_into_a_closed_pipe_is_quiet_and_light():

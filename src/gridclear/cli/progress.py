@@ -27,7 +27,7 @@ def stages() -> Iterator[Announce]:
 
 @contextmanager
 def _own_standard_error() -> Iterator[TextIO]:
-    """A second handle, since Pyomo takes the first one over while a solver runs."""
+    """A second handle, since Pyomo takes the first one over while some solvers run."""
     try:
         descriptor = os.dup(sys.stderr.fileno())
     except OSError:  # not a real file
