@@ -148,7 +148,10 @@ def test_negative_load_is_supply_and_dispatchable_load_is_demand(read_case):
     [
         ({"gens": [gen(1, 50, least=-9)]}, "1 negative Pmin value of"),
         ({"gens": [gen(1, 50), gen(1, -2, least=-9)]}, "1 generator with a negative Pmax"),
-        ({"branches": [branch(1, 2, shift=30)] * 2}, "2 phase shifts"),
+        ({"after": "mpc.if.map = [1 1]; mpc.if.lims = [1 -5 5];"}, "the limits in mpc.if"),
+        ({"after": "mpc.branch(1, ANGMAX) = 0.5;"}, "1 angle limit that would bind"),
+        ({"after": "mpc.gen(:, PG) = mystery;"}, "the stored dispatch, .* PG of mpc.gen"),
+        ({"after": "mpc.dcline = mystery;"}, "the stored dispatch, .* mpc.dcline"),
         ({"after": "mpc.dcline = [1 2 1 10 9; 2 1 0 10 9];"}, "1 DC line"),
     ],
 )

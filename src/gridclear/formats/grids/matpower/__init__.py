@@ -1,1 +1,1 @@
-"""MATPOWER case files, which are read as text and never run."""
+"""MATPOWER cases: .m files, which are read as text and never run, and .mat files."""

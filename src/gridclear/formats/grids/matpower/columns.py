@@ -4,17 +4,25 @@
 # (so kW are taken for MW), and misreads commas, "...", arithmetic and "];" in a comment.
 from matpowercaseframes.constants import BUS_TYPES, COLUMNS
 
+# No network can be built without these.
 USED = {
     "bus": ("BUS_I", "BUS_TYPE", "PD"),
     "gen": ("GEN_BUS", "GEN_STATUS", "PMAX", "PMIN"),
     "branch": ("F_BUS", "T_BUS", "BR_X", "RATE_A", "TAP", "SHIFT", "BR_STATUS"),
 }
+PV: int = BUS_TYPES["PV"]
+REFERENCE: int = BUS_TYPES["REF"]
 ISOLATED: int = BUS_TYPES["NONE"]
 
 
 def position(matrix: str, column: str) -> int:
     """A column's place in its matrix, from 0."""
     return COLUMNS[matrix].index(column)
+
+
+def column_name(matrix: str, at: int) -> str:
+    """MATPOWER's name for the column at a place, or else its number."""
+    return COLUMNS[matrix][at] if at < len(COLUMNS[matrix]) else f"column {at + 1}"
 
 
 def _numbered(matrix: str, *runs: slice) -> dict[str, int]:

@@ -17,7 +17,7 @@ _STRAY = re.compile(r"_|,\s*,")  # Python reads 1_0 as ten, and split() hides an
 def read_value(text: str, line: int, variables: Mapping[str, Variable]) -> Variable:
     """The value of `text`, which starts on `line`."""
     if text.startswith("{"):  # such as the names of 80,000 buses, which are slow to parse
-        raise NotUnderstood("cell arrays are not read")
+        raise NotUnderstood("a cell array is no matrix")
     if not _LITERAL.fullmatch(text):
         value = Parser(text, variables).value()
         return Variable(value.copy(), [line] * len(value))

@@ -16,7 +16,7 @@ from gridclear.formats.grids.matpower.columns import INDEX_FUNCTIONS, USED, posi
 from gridclear.formats.grids.matpower.expressions import NAME, Parser
 from gridclear.formats.grids.matpower.literals import read_value
 from gridclear.formats.grids.matpower.statements import Statement, count_lines, statements
-from gridclear.formats.grids.matpower.values import NotUnderstood, Variable
+from gridclear.formats.grids.matpower.values import Fields, NotUnderstood, Variable
 from gridclear.model.errors import InputError
 
 _ASSIGNMENT = re.compile(
@@ -40,8 +40,8 @@ class _Block:
     has_run: bool | None
 
 
-def read_matrices(text: str, source: str) -> dict[str, Variable]:
-    """Those of bus, gen, branch and dcline that the file defines."""
+def read_fields(text: str, source: str) -> Fields:
+    """The fields of the case that the text defines."""
     script = _Script(source)
     with np.errstate(all="ignore"):
         for statement in statements(text, source):
@@ -49,8 +49,11 @@ def read_matrices(text: str, source: str) -> dict[str, Variable]:
                 break
         else:
             script.check_closed()
-    found = {name: script.variables.get(script.prefix + name) for name in (*USED, "dcline")}
-    return {name: variable for name, variable in found.items() if variable}
+    return {
+        name.removeprefix(script.prefix): script.variables.get(name, texts)
+        for name, texts in script.assigned.items()
+        if name.startswith(script.prefix)
+    }
 
 
 class _Script:
@@ -58,6 +61,7 @@ class _Script:
         self.source = source
         self.prefix = "mpc."
         self.variables: dict[str, Variable] = {}
+        self.assigned: dict[str, tuple[str, ...] | None] = {}  # with the texts of a cell array
         self._blocks: list[_Block] = []
         self._in_function = False
         self._may_have_returned = False
@@ -135,6 +139,9 @@ class _Script:
     def _assign(self, assignment: re.Match[str], statement: Statement) -> None:
         name, index = assignment["name"], assignment["index"]
         right = statement.text[assignment.end() :]
+        if name:
+            is_list = right.startswith("{") and not index and self._runs()
+            self.assigned[name] = statement.texts if is_list else None
         try:
             if not self._runs():
                 raise NotUnderstood("it is in a loop, or under a condition that cannot be told")

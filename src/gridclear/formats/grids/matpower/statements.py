@@ -23,10 +23,11 @@ _BLOCK_MARK = re.compile(r"^[ \t]*[%#]([{}])[ \t]*$", re.MULTILINE)
 
 
 class Statement(NamedTuple):
-    """A statement and the line on which it starts. Each quoted text in it is emptied."""
+    """A statement and the line on which it starts. Its quoted texts are moved to `texts`."""
 
     line: int
     text: str
+    texts: tuple[str, ...] = ()
 
 
 def count_lines(text: str) -> int:
@@ -38,6 +39,7 @@ def statements(text: str, source: str) -> Iterator[Statement]:
     """The statements of a file, in order."""
     text = _without_block_comments(text.replace(CONTINUED, " ")) + "\n\n"
     pieces: list[str] = []
+    texts: list[str] = []
     line, depth, at = 1, 0, 0
     while True:
         plain = _PLAIN.match(text, at) if depth else None
@@ -55,11 +57,15 @@ def statements(text: str, source: str) -> Iterator[Statement]:
         if kind == "end" and not depth:
             whole = "".join(pieces)
             if stripped := whole.strip():
-                yield Statement(line + count_lines(whole[: whole.index(stripped[0])]), stripped)
+                first_line = line + count_lines(whole[: whole.index(stripped[0])])
+                yield Statement(first_line, stripped, tuple(texts))
             line += count_lines(whole) + (token[0] == "\n")
-            pieces = []
+            pieces, texts = [], []
+        elif kind == "text":
+            pieces.append("''")
+            texts.append(token[0][1:-1].replace("''", "'"))
         elif kind != "comment":
-            pieces.append({"text": "''", "continued": CONTINUED}.get(kind or "", token[0]))
+            pieces.append(CONTINUED if kind == "continued" else token[0])
     if depth:
         raise InputError(
             f"{source}, line {line}: a bracket that opens here is never closed. "

@@ -19,11 +19,15 @@ class NotUnderstood(Exception):
 
 @dataclass
 class Variable:
-    """A matrix, the line of each of its rows, and the columns changed in an unknown way."""
+    """A matrix, each row's line in a text file, and the columns changed in an unknown way."""
 
     value: Floats
     row_lines: Sequence[int]
     spoiled: set[int] = field(default_factory=set)
+
+
+# A case's fields by name: a matrix, a list of texts, or None for one whose value is not known.
+Fields = dict[str, Variable | tuple[str, ...] | None]
 
 
 CONSTANTS = {"Inf": np.inf, "inf": np.inf, "NaN": np.nan, "nan": np.nan, "pi": np.pi}
