@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from gridclear.formats.grids.registry import grid_format
 from gridclear.model.errors import InputError
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".parquet")
@@ -16,6 +17,8 @@ _FORMS = "A network is a MATPOWER .m file, or a folder with lines.csv and, optio
 def network_files(path: Path) -> list[Path]:
     """A MATPOWER file alone, or the lines table and then the buses table if there is one."""
     try:
+        if path.exists() and (found := grid_format(path)):
+            return found.files(path)
         if path.is_dir():
             lines = _table_in(path, "lines")
             if not lines:
@@ -25,9 +28,9 @@ def network_files(path: Path) -> list[Path]:
             return lines + _table_in(path, "buses")
         if not path.exists():
             raise InputError(f"{path}: there is no such file or folder. {_FORMS}")
-        if path.suffix.lower() not in (".m", *TABLE_SUFFIXES):
+        if path.suffix.lower() not in TABLE_SUFFIXES:
             raise InputError(f"{path}: this kind of file cannot be read. {_FORMS}")
-        if path.suffix.lower() != ".m" and path.stem.lower() in _STEMS["lines"]:
+        if path.stem.lower() in _STEMS["lines"]:
             return [path, *_table_in(path.parent, "buses")]  # else its supply limits would be lost
         return [path]
     except OSError as error:

@@ -256,7 +256,7 @@ def _by_circuit(lines: pd.DataFrame) -> pd.DataFrame:
     lines, share = lines.loc[lines.index.repeat(counts)], np.repeat(counts, counts)
     number = (lines.groupby(level=0).cumcount() + 1).astype(str)
     return lines.assign(
-        name=np.where(share > 1, lines["name"] + " #" + number.astype(object), lines["name"]),
+        name=np.where(share > 1, lines["name"] + "#" + number.astype(object), lines["name"]),
         reactance=lines["reactance"] * share,
         **{column: lines[column] / share for column in ("rating", "rating_b", "rating_c")},
     ).reset_index(drop=True)
