@@ -1,7 +1,7 @@
 """The instances that the benchmark measures, made by the study's scenarios and generator."""
 
 import warnings
-from functools import cache
+from functools import cache, partial
 from importlib import util
 from pathlib import Path
 
@@ -36,8 +36,8 @@ def market(
 ) -> tuple[Network, Contracts]:
     """A tight grid and a book. On Colorado, it is the default study's instance."""
     network = tight_grid(case)
-    rng = stream(SEED, "tight-lines", replicate, "contracts")
-    return network, generate(network, Book.model_validate({"max_mw": max_mw}), rng)
+    streams = partial(stream, SEED, "tight-lines", replicate)
+    return network, generate(network, Book.model_validate({"max_mw": max_mw}), streams)
 
 
 def in_tenths(contracts: Contracts) -> Contracts:

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -13,12 +14,14 @@ from gridclear.study.seeds import stream
 from tests.strategies import grid
 
 
-def market(supply, demand):
-    return replace(grid([], supply, buses=len(supply)), demand_kw=to_kw(demand))
+def market(supply, demand, cuts=()):
+    """Buses in a row, with no line into those at `cuts`."""
+    lines = [(bus - 1, bus, 1) for bus in range(1, len(supply)) if bus not in cuts]
+    return replace(grid(lines, supply, buses=len(supply)), demand_kw=to_kw(demand))
 
 
 def drawn(network, seed=0, **keys):
-    return generate(network, Book(**keys), np.random.default_rng(seed))
+    return generate(network, Book(**keys), partial(stream, seed, "test", 1))
 
 
 @given(

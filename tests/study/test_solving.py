@@ -8,24 +8,23 @@ from gridclear.algorithms import problem
 from gridclear.config.dependence import groups
 from gridclear.config.schema import Study
 from gridclear.model.errors import CheckError, SolverError, TimeLimitError
-from gridclear.study.joining import join
+from gridclear.study.rows import contracts_table
+from gridclear.study.scoring import join
 from gridclear.study.solving import GroupSolver
-from gridclear.study.tables import contracts_table
 from tests.strategies import case
 
 
 def solved(name, **keys):
     (network, contracts), study = case(name), Study(solver={"name": "highs"}, **keys)
-    parts = []
-    for group, variants in groups(study.algorithms).items():
-        config = study.model_dump() | {"variants": [variant.model_dump() for variant in variants]}
-        parts.append(GroupSolver(network, name, group, config).solve(1, contracts))
-    return study, contracts_table(name, 1, contracts), pa.concat_tables(parts)
+    parts = [
+        GroupSolver(study, study.points[0], network, group).solve(1, contracts)
+        for group in groups(study.algorithms)
+    ]
+    return study, contracts_table("base", 1, contracts), pa.concat_tables(parts)
 
 
 def runs_of(study, contracts, parts):
-    names = [variant.name for variant in study.algorithms]
-    runs = join("case", contracts, parts, names, study.objective)["runs"]
+    runs = join(study, study.points[0], contracts, parts)["runs"]
     return runs.to_pandas().set_index("algorithm")
 
 
@@ -49,8 +48,8 @@ def test_quality_is_over_the_floor_of_the_pooled_lp():
 
 def test_an_optimum_that_another_run_beats_is_an_error():
     study, contracts, parts = solved("colorado-tight", algorithms=["first-come", "exact"])
-    at = parts.schema.get_field_index("is_optimum")
-    parts = parts.set_column(at, "is_optimum", pc.equal(parts["algorithm"], "first-come"))
+    claim = pc.if_else(pc.equal(parts["algorithm"], "first-come"), "optimum", None)
+    parts = parts.set_column(parts.schema.get_field_index("proves"), "proves", claim)
     with pytest.raises(CheckError, match="reached 136, above exact's optimum of 135"):
         runs_of(study, contracts, parts)
 

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from gridclear.algorithms import registry
+from gridclear.config.inputs import read_book
 from gridclear.config.loading import locate
 from gridclear.model.errors import GridclearError, InputError, InputWarning
 from gridclear.pipeline.plan import Plan, Spec
@@ -83,12 +84,15 @@ def check_inputs(plan: Plan) -> None:
     # Here, since most runs of a large study never need the numerical libraries in this process.
     from gridclear.formats.network import read_network
     from gridclear.study.prechecks import rehearse
+    from gridclear.study.scenarios import apply
 
     network = read_network(locate(plan.study.network))
     for position, scenario in enumerate(plan.study.scenarios):
         if scenario.name in changed:
             with _blaming(plan, "scenarios", position):
-                rehearse(plan.study, scenario, network)
+                point = plan.study.point(scenario.name)
+                made = apply(network, point)
+                rehearse(point, made, read_book(point, made), None)
 
 
 @contextmanager

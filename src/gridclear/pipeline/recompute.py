@@ -10,16 +10,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from gridclear.config.dependence import groups
+from gridclear.config.inputs import read_book
 from gridclear.config.loading import locate
 from gridclear.formats.network import read_network
 from gridclear.pipeline.audit import Audit, Finding
 from gridclear.pipeline.jobs.config import saved_study
 from gridclear.study.books import books
-from gridclear.study.joining import join
+from gridclear.study.rows import scenario_tables
 from gridclear.study.scenarios import apply
-from gridclear.study.solving import GroupSolver
-from gridclear.study.tables import contracts_table, network_tables
+from gridclear.study.solving import solve_instance
 
 _DEPENDS_ON_THE_CLOCK = ("time-limit", "failed")
 _FROM_OTHER_RUNS = [
@@ -70,19 +69,12 @@ class Recomputation:
                 yield Finding("differs", path, why)
 
     def _solve(self, scenario: str, replicate: int) -> dict[str, pa.Table]:
-        study, network = self._study, self._network(scenario)
-        only = range(replicate, replicate + 1)
-        _, contracts = next(books(network, self._scenarios[scenario], study.seed, only))
-        solved = []
-        for group, variants in groups(study.algorithms).items():
-            config = study.model_dump() | {"variants": [v.model_dump() for v in variants]}
-            threads = 1 if study.solver.threads == "auto" else study.solver.threads
-            worker = GroupSolver(network, scenario, group, config, threads)
-            solved.append(worker.solve(replicate, contracts))
-        rows = contracts_table(scenario, replicate, contracts)
-        names = [variant.name for variant in study.algorithms]
-        tables = join(scenario, rows, pa.concat_tables(solved), names, study.objective)
-        return network_tables(scenario, network) | tables
+        study, point, network = self._study, self._study.point(scenario), self._network(scenario)
+        given = read_book(point, network)
+        _, contracts = next(books(point, network, study.seed, [replicate], given))
+        tables = solve_instance(study, point, network, replicate, contracts)
+        del tables["by_priority"], tables["notes"]
+        return scenario_tables(point, network) | tables
 
     def _stored(self, name: str, scenario: str, replicate: int) -> pd.DataFrame:
         path, wanted = (

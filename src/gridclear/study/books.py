@@ -1,10 +1,9 @@
 """The contracts of each replicate."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import partial
 
-from gridclear.config.loading import locate
-from gridclear.config.scenario import Scenario
-from gridclear.formats.contracts import read_contracts
+from gridclear.config.sweep import Point
 from gridclear.model.contracts import Contracts
 from gridclear.model.network import Network
 from gridclear.study import seeds
@@ -12,14 +11,14 @@ from gridclear.study.generator import generate
 
 
 def books(
-    network: Network, scenario: Scenario, seed: int | None, replicates: range
+    point: Point,
+    network: Network,
+    seed: int,
+    replicates: Iterable[int],
+    given: Contracts | None = None,
 ) -> Iterator[tuple[int, Contracts]]:
-    """Each replicate's contracts: those of the scenario's file, or freshly drawn."""
-    if scenario.contracts.file is not None:
-        contracts = read_contracts(locate(scenario.contracts.file), network)
-        yield from ((replicate, contracts) for replicate in replicates)
-        return
-    assert seed is not None
+    """Each replicate with its contracts: those `given` by the point's file, or freshly drawn."""
+    assert (given is None) == (point.contracts.file is None)
     for replicate in replicates:
-        rng = seeds.stream(seed, scenario.name, replicate, "contracts")
-        yield replicate, generate(network, scenario.contracts, rng)
+        stream = partial(seeds.stream, seed, point.family, replicate)
+        yield replicate, generate(network, point.contracts, stream) if given is None else given

@@ -11,7 +11,7 @@ from gridclear.model.network import Network
 from gridclear.model.terms import PhysicsName
 from gridclear.model.units import KW_PER_MW, UNLIMITED, Floats, Ints, apportion, to_mw
 from gridclear.physics.dc.powerflow import PowerFlow
-from gridclear.physics.dispatch import islands, max_flow_kw
+from gridclear.physics.dispatch import islands, max_flow_kw, overview
 from gridclear.physics.registry import prepare
 
 _SHARE_TOLERANCE = 5e-4  # how near whole MW must bring the max flow to its share; else use kW
@@ -19,7 +19,8 @@ _MOST_KW = 10**15  # in total, so that sums stay exact as floats
 
 
 def apply(network: Network, scenario: Scenario) -> Network:
-    """Change the network in the order outages, supply, demand, lines."""
+    """Take the base and the emergency rating, then change outages, supply, demand and lines."""
+    network = network.operated(scenario.base, scenario.emergency_rating)
     network = _without(network, scenario.outages, scenario)
     if (supply := scenario.supply) is not None:
         if supply.deliverable is None:
@@ -34,11 +35,21 @@ def apply(network: Network, scenario: Scenario) -> Network:
         if network.demand_kw.sum(dtype=float) > _MOST_KW:
             raise _unmet(scenario, "demand", "the total passes 10^12 MW. Use a smaller scale.")
     if (lines := scenario.lines) is not None:
-        if lines.margin is None:
-            network = replace(network, capacity_kw=_scaled(network.capacity_kw, lines.scale))
-        else:
+        if lines.margin is not None:
             network = _tightened(network, lines.margin, lines.floor, scenario)
-    return replace(network, source=f"{network.source}, in scenario {scenario.name!r}")
+        if lines.scale is not None:
+            network = _rerated(network, _scaled(network.capacity_kw, lines.scale), lines.scale)
+            capacity_kw = _scaled(network.interfaces.capacity_kw, lines.scale)
+            network = replace(
+                network, interfaces=replace(network.interfaces, capacity_kw=capacity_kw)
+            )
+    return network
+
+
+def facts_about(network: Network, physics: PhysicsName) -> dict[str, float | None]:
+    """The network's size and totals, and what the physics makes of it."""
+    counts = {"contingencies": None, "skipped_contingencies": None}
+    return {**overview(network), "dispatch_fits": dispatch_fits(network, physics), **counts}
 
 
 def dispatch_fits(network: Network, physics: PhysicsName) -> bool:
@@ -72,7 +83,7 @@ def _without(network: Network, outages: list[str], scenario: Scenario) -> Networ
     return network.with_lines(~np.isin(network.lines, outages)) if outages else network
 
 
-def _scaled(kw: Ints, factor: float | None) -> Ints:
+def _scaled(kw: Ints, factor: float | Floats | None) -> Ints:
     assert factor is not None  # the config holds one key or the other
     scaled = np.minimum(np.rint(kw * factor), UNLIMITED).astype(np.int64)
     return np.where((kw >= UNLIMITED) & (factor > 0), UNLIMITED, scaled)
@@ -153,7 +164,15 @@ def _tightened(network: Network, margin: float, floor: float, scenario: Scenario
     limited = network.capacity_kw < UNLIMITED
     needed_kw = np.maximum((1 + margin) * flow_kw, floor * network.capacity_kw * limited)
     rated_kw = np.minimum(np.ceil(to_mw(needed_kw) - 1e-9) * KW_PER_MW, UNLIMITED)
-    return replace(network, capacity_kw=np.where(limited, rated_kw.astype(np.int64), UNLIMITED))
+    capacity_kw = np.where(limited, rated_kw.astype(np.int64), UNLIMITED)
+    before_kw = network.capacity_kw
+    return _rerated(network, capacity_kw, np.where(before_kw, capacity_kw / before_kw.clip(1), 1))
+
+
+def _rerated(network: Network, capacity_kw: Ints, factor: float | Floats) -> Network:
+    """The emergency ratings change by the same factor as the normal ones."""
+    emergency_kw = None if network.emergency_kw is None else _scaled(network.emergency_kw, factor)
+    return replace(network, capacity_kw=capacity_kw, emergency_kw=emergency_kw)
 
 
 def _common_share(network: Network) -> Floats | None:

@@ -1,6 +1,7 @@
-"""Run one group of algorithms on a replicate, and check each clearing."""
+"""Run a group of algorithms on the replicates of one point."""
 
 import gc
+import hashlib
 import logging
 from collections.abc import Iterator
 from contextlib import suppress
@@ -11,19 +12,22 @@ import pyarrow as pa
 
 from gridclear.algorithms import registry, running
 from gridclear.algorithms.problem import Instance
-from gridclear.config.dependence import RELAXATIONS
+from gridclear.config.dependence import RELAXATIONS, groups
+from gridclear.config.schema import Study
+from gridclear.config.sweep import Point
 from gridclear.config.variant import Variant
-from gridclear.model.clearing import Clearing
 from gridclear.model.contracts import Contracts, injections_kw
 from gridclear.model.errors import CheckError, InputError, SolverError, TimeLimitError
 from gridclear.model.network import Network
 from gridclear.model.terms import COMPLETE
-from gridclear.model.units import KW_PER_MW, to_mw
+from gridclear.model.units import to_mw
 from gridclear.physics.dc.powerflow import PowerFlow
 from gridclear.physics.reasons import explain
 from gridclear.physics.registry import prepare
 from gridclear.solvers.registry import Solver
-from gridclear.study import seeds
+from gridclear.study import measures, seeds
+from gridclear.study.rows import contracts_table, stored_columns
+from gridclear.study.scoring import join
 from gridclear.study.tables import SOLVED
 
 Row = dict[str, Any]
@@ -34,40 +38,65 @@ _STOPPED = {
     "time-limit": "the solver reached its time limit; this is the best set that it had found",
     "draw-limit": "no draw was feasible within 'max_draws'; raise it, or raise 'lambda'",
 }
+# Not guided's proofs: it has them only where it does best, which would bias a mean.
+_PROVED_BY_EXACT = {"whole": "optimum", "fractional": "partial_optimum"}
+
+
+def solve_instance(
+    study: Study,
+    point: Point,
+    network: Network,
+    replicate: int,
+    contracts: Contracts,
+    held: Contracts | None = None,
+) -> dict[str, pa.Table]:
+    """One instance's rows of the result tables, from every algorithm that applies."""
+    threads = 1 if study.solver.threads == "auto" else study.solver.threads
+    solved = [
+        GroupSolver(study, point, network, group, held, threads).solve(replicate, contracts)
+        for group in groups(point.algorithms)
+    ]
+    rows = contracts_table(point.name, replicate, contracts)
+    return join(study, point, rows, pa.concat_tables(solved))
 
 
 class GroupSolver:
-    """One group of algorithms, ready for any replicate of one scenario."""
+    """One group of algorithms, ready for any replicate of one point."""
 
     def __init__(
-        self, network: Network, scenario: str, group: str, config: dict[str, Any], threads: int = 1
+        self,
+        study: Study,
+        point: Point,
+        network: Network,
+        group: str,
+        held: Contracts | None = None,
+        threads: int = 1,
     ) -> None:
-        self.variants = [Variant.model_validate(variant) for variant in config["variants"]]
-        self.solver = Solver(**config.get("solver", {}) | {"threads": threads})
-        self._scenario, self._group, self._config = scenario, group, config
-        self._physics = prepare(config["physics"], network)
+        self.variants = groups(point.algorithms)[group]
+        self.solver = Solver(study.solver.name, study.solver.time_limit, threads)
+        self._study, self._point, self._group = study, point, group
+        self._physics = prepare(point.physics, network)
         self._keywords = {v.name: registry.keywords(v.algorithm, v.options) for v in self.variants}
         self._power_flow = None
-        if config["physics"] == "transport":
+        if point.physics == "transport":
             with suppress(InputError):  # the reactances allow no DC flow
                 self._power_flow = PowerFlow(network)
         self._warm = False
 
     def solve(self, replicate: int, contracts: Contracts) -> pa.Table:
-        """A row per run, and in the group of the relaxations one more for the LPs' values."""
-        instance = Instance(self._physics, contracts, self._config["objective"], self.solver)
-        self._warm_up(instance)
+        """A row per run, and in the group of the relaxations one more for the instance itself."""
         try:
+            instance = Instance(self._physics, contracts, self._point.objective, self.solver)
+            self._warm_up(instance)
             rows = list(self._runs(instance, replicate))
         except (CheckError, InputError) as error:
-            place = f"scenario {self._scenario!r}, replicate {replicate}"
+            place = f"scenario {self._point.name!r}, replicate {replicate}"
             raise type(error)(f"{place}: {error}") from error
         if self._group == RELAXATIONS:
-            rows.append(_bounds(instance))
-        size = {"contracts": len(contracts), "contracted_mw": contracts.size_kw.sum() / KW_PER_MW}
-        return pa.Table.from_pylist(
-            [{"replicate": replicate, **size, **row} for row in rows], SOLVED
-        )
+            rows.append(_bounds(instance, self._study.bound) | {"book": _digest(contracts)})
+        shared = {"scenario": self._point.name, "replicate": replicate}
+        shared |= measures.size_of(measures.market_of(contracts))
+        return pa.Table.from_pylist([shared | row for row in rows], SOLVED)
 
     def _warm_up(self, instance: Instance) -> None:
         if self._warm:
@@ -80,26 +109,24 @@ class GroupSolver:
 
     def _runs(self, instance: Instance, replicate: int) -> Iterator[Row]:
         for variant in self.variants:
-            for epsilon in self._config["epsilons"] if variant.uses_epsilon else [None]:
-                # Variants of one algorithm share its stream, so their differences are not luck.
-                purpose = [variant.algorithm] + ([] if epsilon is None else [epsilon])
-                rng = seeds.stream(self._config["seed"], self._scenario, replicate, *purpose)
+            whole = variant.options.get("satisfaction", "whole") == "whole"
+            for epsilon in self._study.epsilons if variant.uses_epsilon else [None]:
                 try:
-                    row = self._run(instance, variant, rng, epsilon)
+                    row = self._run(instance, replicate, variant, epsilon)
                 except SolverError as error:
                     row = _failure(error)
                 if row["status"] not in COMPLETE:
                     log.warning("replicate %d, %s: %s", replicate, variant.name, row["message"])
-                yield {"algorithm": variant.name, "epsilon": epsilon, **row}
+                yield {"algorithm": variant.name, "epsilon": epsilon, "whole": whole, **row}
 
     def _run(
-        self, instance: Instance, variant: Variant, rng: np.random.Generator, epsilon: float | None
+        self, instance: Instance, replicate: int, variant: Variant, epsilon: float | None
     ) -> Row:
-        keywords = self._keywords[variant.name]
-        run = running.run(instance, variant.algorithm, keywords, rng, epsilon)
+        name, keywords = variant.algorithm, self._keywords[variant.name]
+        seed = seeds.of_run(self._study.seed, self._point.family, replicate, name, epsilon)
+        run = running.run(instance, name, keywords, np.random.default_rng(seed), epsilon)
         clearing = run.clearing
         running.verify(instance, variant.name, clearing)
-        whole = variant.algorithm != "exact" or keywords["satisfaction"] == "whole"
         row = {
             "status": clearing.status,
             "message": _STOPPED.get(clearing.status),
@@ -107,27 +134,29 @@ class GroupSolver:
             "served_mw": run.served_mw,
             "objective_value": run.objective_value,
             "proven_bound": clearing.proven_bound,
-            "whole": whole,
-            # Not guided's proofs: it has them only where it does best, which would bias a mean.
-            "is_optimum": variant.algorithm == "exact" and whole and clearing.status == "optimal",
             "lambda": clearing.lambda_,
             "cpu_seconds": run.cpu_seconds,
             "served": to_mw(clearing.served_kw),
-            "tries": [(step + 1, *attempt) for step, attempt in enumerate(clearing.tries)],
+            "bisection": [(step + 1, *attempt) for step, attempt in enumerate(clearing.tries)],
         }
+        if name == "exact" and clearing.status == "optimal":
+            row["proves"] = _PROVED_BY_EXACT.get(keywords["satisfaction"])
         if self._power_flow is not None:
             injection_kw = injections_kw(instance.contracts, clearing.served_kw)
             if self._power_flow.balances(injection_kw):
                 row["dc_overloads"] = self._power_flow.overloads(injection_kw)
-        return row if epsilon is not None else row | _reasons(instance, clearing)
-
-
-def _reasons(instance: Instance, clearing: Clearing) -> Row:
-    reasons = explain(instance.physics, instance.contracts, clearing)
-    row: Row = {"available": to_mw(reasons.available_kw), "limited_by": reasons.limited_by}
-    if clearing.status in COMPLETE:
-        row["blocking"] = [tuple(bottleneck) for bottleneck in reasons.bottlenecks]
-    return row
+        cause = None
+        if epsilon is None:
+            reasons = explain(instance.physics, instance.contracts, clearing)
+            row |= {"available": to_mw(reasons.available_kw), "limited_by": reasons.limited_by}
+            if clearing.status in COMPLETE:
+                row["blocking"] = [tuple(bottleneck) for bottleneck in reasons.bottlenecks]
+            cause = [
+                "supply" if "supply of" in text else "lines" if "line" in text else ""
+                for text in reasons.limited_by
+            ]
+        market = measures.market_of(instance.contracts)
+        return row | measures.service(market, clearing.served_kw, epsilon is not None, cause)
 
 
 def _failure(error: SolverError) -> Row:
@@ -135,12 +164,22 @@ def _failure(error: SolverError) -> Row:
     return {"status": status, "message": str(error)}
 
 
-def _bounds(instance: Instance) -> Row:
+def _bounds(instance: Instance, pooled: bool) -> Row:
     row: Row = {}
     with suppress(SolverError):  # the runs that needed it have recorded why
         if "routed" in instance.solved:
             row["routed_lp"] = instance.routed_lp().value
     try:
-        return row | {"pooled_lp": instance.pooled_lp().value}
+        return row | {"pooled_lp": instance.pooled_lp().value if pooled else None}
     except SolverError as error:
         return row | _failure(error)
+
+
+def _digest(contracts: Contracts) -> str:
+    """Of the columns that hold anything, so that one added by a later release changes no hash."""
+    digest = hashlib.sha256()
+    for name, column in sorted(stored_columns(contracts).items()):
+        cells = column.tolist() if isinstance(column, np.ndarray) else list(column)
+        if any(cell and cell == cell for cell in cells):
+            digest.update(repr([name, cells]).encode())
+    return digest.hexdigest()[:16]

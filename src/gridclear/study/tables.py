@@ -1,20 +1,36 @@
 """The columns of the result tables. Adding one is safe; renaming or dropping one breaks users."""
 
-from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
-from gridclear.model.contracts import Contracts
-from gridclear.model.network import Network
-from gridclear.model.units import to_mw
+from gridclear.config.schema import Study
 
-_TEXT, _WHOLE, _NUMBER = pa.string(), pa.int64(), pa.float64()
+_TEXT, _WHOLE, _NUMBER, _TRUTH = pa.string(), pa.int64(), pa.float64(), pa.bool_()
 _INSTANCE = {"scenario": _TEXT, "replicate": _WHOLE}
 _RUN = {**_INSTANCE, "algorithm": _TEXT, "epsilon": _NUMBER}
 
 _COLUMNS = {
+    "points": {
+        "scenario": _TEXT,
+        "family": _TEXT,
+        "network": _TEXT,
+        "physics": _TEXT,
+        "objective": _TEXT,
+        "base": _TEXT,
+        "held": _TEXT,
+        "reserve": _NUMBER,
+        "cutoff": _NUMBER,
+        "counterflow": _NUMBER,
+        "emergency_rating": _TEXT,
+        "unlimited_supply": _TRUTH,
+    },
+    "skipped": {
+        "scenario": _TEXT,
+        "family": _TEXT,
+        "algorithm": _TEXT,  # null where the whole point is skipped
+        "reason": _TEXT,
+    },
     "scenarios": {
         "scenario": _TEXT,
         "buses": _WHOLE,
@@ -23,7 +39,9 @@ _COLUMNS = {
         "supply_mw": _NUMBER,
         "demand_mw": _NUMBER,
         "max_flow_mw": _NUMBER,  # what central dispatch could deliver, by any route
-        "dispatch_fits": pa.bool_(),  # central dispatch is known to serve all demand
+        "dispatch_fits": _TRUTH,  # central dispatch is known to serve all demand
+        "contingencies": _WHOLE,
+        "skipped_contingencies": _WHOLE,
     },
     "buses": {
         "scenario": _TEXT,
@@ -40,14 +58,13 @@ _COLUMNS = {
         "to_bus": _TEXT,
         "capacity_mw": _NUMBER,
         "reactance": _NUMBER,
+        "emergency_mw": _NUMBER,
+        "shift_degrees": _NUMBER,
     },
     "contracts": {
         **_INSTANCE,
-        "contract": _TEXT,
-        "seller": _TEXT,
-        "buyer": _TEXT,
-        "mw": _NUMBER,
-        "price": _NUMBER,
+        **{"contract": _TEXT, "seller": _TEXT, "buyer": _TEXT, "mw": _NUMBER, "price": _NUMBER},
+        "row": _WHOLE,  # a contract with a profile has several
     },
     "runs": {
         **_RUN,
@@ -66,8 +83,23 @@ _COLUMNS = {
         "quality": _NUMBER,  # objective_value / bound; null unless the run is complete
         "quality_vs_exact": _NUMBER,
         "lambda": _NUMBER,
-        "dc_overloads": _WHOLE,  # null unless physics is transport and reactances allow DC flow
+        "dc_overloads": _WHOLE,  # null unless the physics routes and reactances allow DC flow
         "cpu_seconds": _NUMBER,
+        "family": _TEXT,
+        "book": _TEXT,  # a hash, equal for instances with the same contracts
+        "whole": _TRUTH,  # the algorithm serves all or nothing
+        "contracted_mwh": _NUMBER,
+        "served_mwh": _NUMBER,
+        "revenue": _NUMBER,
+        "rent": _NUMBER,
+        "refused": _WHOLE,  # not served in full; with an ε, not served at all
+        "refused_mwh": _NUMBER,
+        "refused_by_lines": _WHOLE,  # causes are null for runs with an ε
+        "refused_by_supply": _WHOLE,
+        "refused_mwh_by_lines": _NUMBER,
+        "refused_mwh_by_supply": _NUMBER,
+        "partial_optimum": _NUMBER,  # null unless exact proved it, for fractional service
+        "quality_vs_partial": _NUMBER,
     },
     "decisions": {
         **_RUN,
@@ -75,87 +107,65 @@ _COLUMNS = {
         "served_mw": _NUMBER,
         "available_mw": _NUMBER,  # reasons are null for served contracts and for runs with an ε
         "limited_by": _TEXT,
+        "row": _WHOLE,
+        "clearing_price": _NUMBER,
     },
     "bisection": {
         **_RUN,
         "step": _WHOLE,
         "lambda": _NUMBER,
-        "feasible": pa.bool_(),
+        "feasible": _TRUTH,
         "accepted": _WHOLE,
     },
     # A row per complete run without an ε and per limit that blocks a contract in it.
     "blocking": {
         **_INSTANCE,
         "algorithm": _TEXT,
-        "kind": _TEXT,  # "line", or "supply" for a seller's limit
-        "element": _TEXT,  # the line's or the bus's name
+        "kind": _TEXT,  # "line", "interface", or "supply" for a seller's limit
+        "element": _TEXT,
         "blocked_contracts": _WHOLE,
         "blocked_mw": _NUMBER,
     },
+    "by_priority": {
+        **_RUN,
+        "priority": _NUMBER,
+        "contracts": _WHOLE,
+        "accepted": _WHOLE,
+        "refused": _WHOLE,
+        "contracted_mwh": _NUMBER,
+        "served_mwh": _NUMBER,
+    },
+    "notes": {**_INSTANCE, "kind": _TEXT, "text": _TEXT},  # of the first replicate
 }
 
 SCHEMAS = {name: pa.schema(columns) for name, columns in _COLUMNS.items()}
 
 
-def _records(table: str, *columns: str) -> pa.DataType:
-    return pa.list_(pa.struct([SCHEMAS[table].field(column) for column in columns]))
+def schemas(study: Study) -> dict[str, pa.Schema]:
+    """The columns of this study's tables: `runs` and `points` have one for each swept key."""
+    swept = {key: _type_of([p.swept[key] for p in study.points]) for key in study.swept_keys}
+    return SCHEMAS | {name: pa.schema(_COLUMNS[name] | swept) for name in ("runs", "points")}
 
 
-# What a solve job stores: a row per run, with its share of the long tables nested inside.
-# The row without an algorithm holds the instance's LP values.
-_JOINED_LATER = ("scenario", "bound", "optimum", "quality", "quality_vs_exact")
+def _type_of(values: list[Any]) -> pa.DataType:
+    kind = pa.array(values).type
+    return _TEXT if kind == pa.null() else kind
+
+
+def _records(table: str) -> pa.DataType:
+    return pa.list_(pa.struct([field for field in SCHEMAS[table] if field.name not in _RUN]))
+
+
+# What solving gives: a row per run, with its share of the long tables nested inside.
+# The row without an algorithm holds what belongs to the instance.
 SOLVED = pa.schema(
     {
-        **{name: kind for name, kind in _COLUMNS["runs"].items() if name not in _JOINED_LATER},
-        "whole": pa.bool_(),  # false for exact with integral or fractional satisfaction
-        "is_optimum": pa.bool_(),  # true where exact proved this set of whole contracts best
+        **_COLUMNS["runs"],
+        "proves": _TEXT,  # the column of `runs` of which this run's value is the proof, if any
         "served": pa.list_(_NUMBER),
         "available": pa.list_(_NUMBER),
         "limited_by": pa.list_(_TEXT),
-        "tries": _records("bisection", "step", "lambda", "feasible", "accepted"),
-        "blocking": _records("blocking", "kind", "element", "blocked_contracts", "blocked_mw"),
+        "clearing_price": pa.list_(_NUMBER),
+        **{name: _records(name) for name in ("bisection", "blocking", "by_priority", "notes")},
     }
 )
-
-
-def table_of(name: str, columns: Mapping[str, Any], **constants: Any) -> pa.Table:
-    """One of the result tables. NaN becomes null."""
-    rows = len(next(iter(columns.values())))
-    values = {**{key: [value] * rows for key, value in constants.items()}, **columns}
-    schema = SCHEMAS[name]
-    arrays = [pa.array(values[field.name], field.type, from_pandas=True) for field in schema]
-    return pa.Table.from_arrays(arrays, schema=schema)
-
-
-def network_tables(scenario: str, network: Network) -> dict[str, pa.Table]:
-    names = np.array(network.buses, dtype=object)
-    buses = {
-        "bus": network.buses,
-        "supply_mw": to_mw(network.supply_kw),
-        "demand_mw": to_mw(network.demand_kw),
-        "latitude": network.latitude,
-        "longitude": network.longitude,
-    }
-    lines = {
-        "line": network.lines,
-        "from_bus": names[network.from_bus],
-        "to_bus": names[network.to_bus],
-        "capacity_mw": to_mw(network.capacity_kw),
-        "reactance": network.reactance,
-    }
-    return {
-        "buses": table_of("buses", buses, scenario=scenario),
-        "lines": table_of("lines", lines, scenario=scenario),
-    }
-
-
-def contracts_table(scenario: str, replicate: int, contracts: Contracts) -> pa.Table:
-    names = np.array(contracts.buses, dtype=object)
-    columns = {
-        "contract": contracts.ids,
-        "seller": names[contracts.seller],
-        "buyer": names[contracts.buyer],
-        "mw": contracts.mw,
-        "price": contracts.price,
-    }
-    return table_of("contracts", columns, scenario=scenario, replicate=replicate)

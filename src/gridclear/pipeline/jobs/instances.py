@@ -2,41 +2,37 @@
 
 import pyarrow as pa
 
-from gridclear.config.loading import locate
-from gridclear.config.scenario import Scenario
-from gridclear.formats.network import read_network
+from gridclear.config.inputs import read_book, read_grid
+from gridclear.config.schema import Study
 from gridclear.pipeline import storage
 from gridclear.pipeline.job import Job
 from gridclear.pipeline.plan import replicates_in
 from gridclear.study import seeds
 from gridclear.study.books import books
-from gridclear.study.tables import contracts_table, network_tables, table_of
+from gridclear.study.rows import contracts_table, scenario_tables
+from gridclear.study.scenarios import apply
+
+
+def _study_of(job: Job) -> Study:
+    keys = dict(job.config)
+    return Study.model_validate({"scenarios": [keys.pop("scenario")], **keys})
 
 
 def write_scenario(job: Job) -> None:
     """Change the network as the scenario says, and store it."""
-    # Here, so that the contracts job does not wait for SciPy to load.
-    from gridclear.physics.dispatch import overview
-    from gridclear.study.scenarios import apply, dispatch_fits
-
-    scenario = Scenario.model_validate(job.config["scenario"])
-    network = apply(read_network(locate(job.config["network"])), scenario)
-    facts = overview(network) | {"dispatch_fits": dispatch_fits(network, job.config["physics"])}
-    tables = network_tables(scenario.name, network)
-    tables["scenarios"] = table_of("scenarios", {"scenario": [scenario.name]}, **facts)
-    for name, table in tables.items():
-        storage.write_table(job, job.parts / scenario.name / f"{name}.parquet", table)
+    point = _study_of(job).points[0]
+    for name, table in scenario_tables(point, apply(read_grid(point), point)).items():
+        storage.write_table(job, job.parts / point.name / f"{name}.parquet", table)
 
 
 def write_contracts(job: Job, batch: str) -> None:
     """Store the contracts of one batch of replicates."""
-    scenario, replicates = Scenario.model_validate(job.config["scenario"]), replicates_in(batch)
-    folder = job.parts / scenario.name
-    network, seed = storage.read_network(folder), job.config.get("seed")
-    if seed is not None:
-        job.seeds = seeds.described(seed, scenario.name, replicates, ["contracts"])
-    tables = [
-        contracts_table(scenario.name, replicate, contracts)
-        for replicate, contracts in books(network, scenario, seed, replicates)
-    ]
+    study, replicates = _study_of(job), replicates_in(batch)
+    point = study.points[0]
+    folder = job.parts / point.name
+    network = storage.read_network(folder)
+    if "seed" in job.config:
+        job.seeds = seeds.described(study.seed, point.name, replicates, ["contracts"])
+    drawn = books(point, network, study.seed, replicates, read_book(point, network))
+    tables = [contracts_table(point.name, *each) for each in drawn]
     storage.write_table(job, folder / batch / "contracts.parquet", pa.concat_tables(tables))

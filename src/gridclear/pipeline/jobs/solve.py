@@ -2,6 +2,7 @@
 
 import pyarrow as pa
 
+from gridclear.config.schema import Study
 from gridclear.pipeline import storage
 from gridclear.pipeline.job import Job, log
 from gridclear.pipeline.plan import replicates_in
@@ -13,7 +14,9 @@ from gridclear.study.solving import GroupSolver
 def write_solved(job: Job, scenario: str, batch: str, group: str, threads: int) -> None:
     """Solve each replicate, and store a row per run."""
     network, replicates = storage.read_network(job.parts / scenario), replicates_in(batch)
-    worker = GroupSolver(network, scenario, group, job.config, threads)
+    keys = dict(job.config, scenarios=[{"name": scenario}])
+    study = Study.model_validate({"algorithms": keys.pop("variants") or ["first-come"], **keys})
+    worker = GroupSolver(study, study.points[0], network, group, threads=threads)
     folder = job.parts / scenario / batch
     purposes = sorted({variant.algorithm for variant in worker.variants})
     job.seeds = seeds.described(job.config["seed"], scenario, replicates, purposes)

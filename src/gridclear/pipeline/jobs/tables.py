@@ -7,13 +7,14 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from gridclear.config.schema import Study
 from gridclear.model.errors import GridclearError
 from gridclear.pipeline import storage
 from gridclear.pipeline.job import Job
 from gridclear.pipeline.plan import INSTANCE_TABLES, SCENARIO_TABLES
 from gridclear.provenance import records
 from gridclear.provenance.comparison import changed_keys
-from gridclear.study.joining import join
+from gridclear.study.scoring import join
 from gridclear.study.tables import SCHEMAS
 
 
@@ -37,7 +38,7 @@ def write_tables(job: Job) -> None:
             else:
                 tables = {path.stem: storage.read_table(path) for path in paths}
             for name, table in tables.items():
-                if len(table):
+                if len(table) and name in writers:
                     writers[name].write_table(table)
 
 
@@ -61,5 +62,5 @@ def _batch_tables(job: Job, scenario: str, paths: list[Path]) -> dict[str, pa.Ta
     # A batch from a larger study may hold replicates that this one does not want.
     wanted = pc.field("replicate") <= job.config["replicates"]
     contracts, *solved = (storage.read_table(path).filter(wanted) for path in paths)
-    algorithms = [variant["name"] for variant in job.config["algorithms"]]
-    return join(scenario, contracts, pa.concat_tables(solved), algorithms, job.config["objective"])
+    study = Study.model_validate(job.config)
+    return join(study, study.point(scenario), contracts, pa.concat_tables(solved))
