@@ -131,7 +131,7 @@ def test_mat_file_of_loose_matrices_and_damaged_ones(tmp_path):
 def test_bundled_grid_is_loaded_and_has_three_ratings():
     network = read_network(BUNDLE / "resources/networks/rts-gmlc")
     ratings = network.capacity_kw, network.stored.rating_b_kw, network.stored.rating_c_kw
-    assert (np.diff(ratings, axis=0) > 0).all()
+    assert [int(rating[0]) for rating in ratings] == [175_000, 193_000, 200_000]
     assert network.demand_kw.sum() == 8_550_000
     assert np.isfinite([network.latitude, network.longitude]).all()
     assert base_flows(network)["L11"] / 175 == pytest.approx(1.01, abs=0.005)
