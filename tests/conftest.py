@@ -8,4 +8,5 @@ settings.register_profile(
     max_examples=60,
     suppress_health_check=[HealthCheck.too_slow],
 )
-settings.load_profile("seeded")
+settings.register_profile("long", settings.get_profile("seeded"), max_examples=1000)
+settings.load_profile("seeded")  # `pytest --hypothesis-profile long` tries many more

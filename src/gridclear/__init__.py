@@ -10,8 +10,10 @@ from gridclear.model.bundle import snakefile
 from gridclear.model.errors import GridclearError, InputError, InputWarning
 
 if TYPE_CHECKING:
-    from gridclear.algorithms.clear import Result, clear
+    from gridclear.algorithms.clear import clear
     from gridclear.algorithms.problem import Problem
+    from gridclear.algorithms.results import Result
+    from gridclear.algorithms.transfers import Transfer, atc
     from gridclear.formats.contracts import read_contracts
     from gridclear.formats.network import read_network
 
@@ -22,6 +24,8 @@ __all__ = [
     "InputWarning",
     "Problem",
     "Result",
+    "Transfer",
+    "atc",
     "clear",
     "read_contracts",
     "read_network",
@@ -31,7 +35,9 @@ __all__ = [
 # Loaded on first use, so that the Snakefile and `--help` start quickly.
 _HOMES = {
     "Problem": "algorithms.problem",
-    "Result": "algorithms.clear",
+    "Result": "algorithms.results",
+    "Transfer": "algorithms.transfers",
+    "atc": "algorithms.transfers",
     "clear": "algorithms.clear",
     "read_contracts": "formats.contracts",
     "read_network": "formats.network",

@@ -77,7 +77,7 @@ def test_a_dive_ends_in_a_feasible_set_with_the_pooled_bound(market, physics, ob
         instance_of(market, physics, objective, solver),
         Reference(market, physics),
     )
-    served_kw, bound = dive(instance.physics, market[1], instance.worth, instance.solver)
+    served_kw, bound = dive(instance.physics, instance.market, instance.worth, instance.solver)
     assert reference.fits(served_kw)
     assert bound == pytest.approx(reference.best_shares_value(instance.worth), abs=1e-4)
 

@@ -111,7 +111,7 @@ def test_each_run_is_charged_for_the_shared_lp():
         ({"physics": "dc", "options": {"relaxation": "routed"}}, "no routed LP under dc"),
         ({"options": {"draw": 5}}, "Did you mean 'draws'"),
         ({"options": {"lambda": 0}}, "greater than 0"),
-        ({"satisfaction": "integral"}, "Only the algorithm 'exact'"),
+        ({"satisfaction": "integral"}, "The greedy orders and 'exact' do"),
     ],
 )
 def test_settings_without_meaning_are_refused(settings, message):

@@ -4,7 +4,6 @@ from hypothesis import given
 from pypower.api import case30, case118, ext2int, makePTDF
 
 from gridclear import InputError, clear
-from gridclear.physics.dc import contingency
 from gridclear.physics.dc.powerflow import PowerFlow
 from gridclear.physics.registry import prepare
 from tests.references import Reference, dense_shift_factors
@@ -53,9 +52,12 @@ def test_outage_factors_give_the_flows_of_the_grid_without_the_line():
     injection = np.arange(30.0) - 14.5
     flow = physics.power_flow.flows(injection)
     outages = Reference((network, book(network, [])), "dc-n-1").outages[1:]
-    assert np.flatnonzero(physics.outage_factors.any(axis=0)).tolist() == outages
-    for lost in outages:
-        after = flow + physics.outage_factors[:, lost] * flow[lost]
+    listed = physics.contingencies
+    assert listed.ids.tolist() == outages
+    columns = listed.columns(np.arange(len(listed)))[:, :, 0]
+    np.testing.assert_allclose(listed.rows(np.arange(41))[:, :, 0], columns.T, atol=1e-9)
+    for lost, factors in zip(outages, columns, strict=True):
+        after = flow + factors * flow[lost]
         after[lost] = 0
         np.testing.assert_allclose(after, dense_shift_factors(network, lost) @ injection, atol=1e-8)
 
@@ -98,9 +100,3 @@ def test_unusable_reactances_are_refused_by_name(physics, reactances, message):
     with pytest.raises(InputError, match=message):
         clear(network, contracts, physics=physics)
     assert clear(network, contracts).accepted == 1
-
-
-def test_a_grid_too_large_for_outage_factors_is_refused(monkeypatch):
-    monkeypatch.setattr(contingency, "MAX_LINES", 1)
-    with pytest.raises(InputError, match="Use dc physics"):
-        prepare("dc-n-1", grid([(0, 1, 1), (0, 1, 1)]))

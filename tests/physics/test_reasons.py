@@ -5,9 +5,8 @@ from hypothesis import given, settings
 from gridclear import clear
 from gridclear.model.units import to_kw
 from gridclear.physics.reasons import Bottleneck
-from gridclear.physics.registry import prepare
 from tests.references import Reference, islands
-from tests.strategies import PHYSICS, book, case, grid, markets
+from tests.strategies import PHYSICS, book, case, grid, instance_of, markets
 
 
 @pytest.mark.parametrize("physics", PHYSICS)
@@ -30,7 +29,7 @@ def test_available_mw_fits_and_one_kw_more_does_not(physics, market):
 @given(markets(buses=14, contracts=30))
 def test_a_cut_parts_seller_from_buyer_and_has_no_line_to_spare(market):
     network, contracts = market
-    ledger = prepare("transport", network).ledger(contracts, 0 * contracts.size_kw)
+    ledger = instance_of(market).ledger()
     ledger.admit(np.arange(len(contracts)))
     refused = np.flatnonzero(ledger.served_kw == 0)
 

@@ -5,16 +5,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from gridclear.model.contracts import injections_kw
 from gridclear.physics.dispatch import max_flow_kw, overview
-from gridclear.physics.registry import prepare
 from tests.references import Reference
-from tests.strategies import book, grid, markets, random_market
+from tests.strategies import book, grid, instance_of, markets, random_market
 
 
 def admitted(market, order):
-    network, contracts = market
-    ledger = prepare("transport", network).ledger(contracts, 0 * contracts.size_kw)
+    ledger = instance_of(market).ledger()
     ledger.admit(np.array(order))
     return ledger.served_kw
 
@@ -35,9 +32,8 @@ def test_the_kernel_agrees_where_detours_are_long(seed):
 
 @given(markets(contracts=4))
 def test_a_whole_set_is_judged_as_networkx_judges_it(market):
-    network, contracts = market
-    verdict = prepare("transport", network).fits(contracts, contracts.size_kw)
-    assert verdict == Reference(market, "transport").fits(contracts.size_kw)
+    size_kw = market[1].size_kw
+    assert instance_of(market).fits(size_kw) == Reference(market, "transport").fits(size_kw)
 
 
 def test_one_kw_decides_even_among_terawatts():
@@ -55,9 +51,9 @@ def test_many_unlimited_lines_in_parallel_do_not_overflow():
 def test_a_ledger_refuses_to_start_from_an_infeasible_set():
     network = grid([(0, 1, 5)])
     contracts = book(network, [(0, 1, 6)])
-    assert not prepare("transport", network).carries(injections_kw(contracts, contracts.size_kw))
+    assert not instance_of((network, contracts)).fits(contracts.size_kw)
     with pytest.raises(ValueError, match="feasible"):
-        prepare("transport", network).ledger(contracts, contracts.size_kw)
+        instance_of((network, contracts)).ledger(contracts.size_kw)
 
 
 @pytest.mark.parametrize("most_mw", [6, 6e6])

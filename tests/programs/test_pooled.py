@@ -1,10 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gridclear.model.contracts import injections_kw
-from gridclear.physics.registry import prepare
 from gridclear.physics.transport.folding import folded
 from tests.references import Reference
 from tests.strategies import OBJECTIVES, PHYSICS, SOLVERS, grid, instance_of, markets
@@ -20,15 +20,16 @@ def test_the_pooled_lp_agrees_with_every_limit_written_out(market, physics, obje
 @given(markets(buses=14, contracts=5))
 def test_a_folded_grid_carries_the_same_injections(market):
     network, contracts = market
-    each = np.array([injections_kw(contracts, kw) for kw in np.diag(contracts.size_kw)])
+    each = Reference(market, "transport").injects.T * contracts.size_kw[:, None]
     small = folded(network, each.clip(max=0).sum(axis=0), each.clip(min=0).sum(axis=0))
     lines = np.column_stack([small.from_node, small.to_node, small.capacity_kw / 1000])
-    before = prepare("transport", network)
-    after = prepare("transport", grid(lines, buses=len(network.buses)))
+    merged = replace(
+        contracts, seller=small.node[contracts.seller], buyer=small.node[contracts.buyer]
+    )
+    before = instance_of((replace(network, supply_kw=0 * network.supply_kw + 10**9), contracts))
+    after = instance_of((grid(lines, buses=len(network.buses)), merged))
     for chosen in np.ndindex(*[2] * len(contracts)):
-        injection = np.array(chosen) @ each
-        merged = np.bincount(small.node, injection, len(injection)).astype(np.int64)
-        assert after.carries(merged) == before.carries(injection)
+        assert after.fits(chosen * contracts.size_kw) == before.fits(chosen * contracts.size_kw)
 
 
 def test_chains_spurs_and_unlimited_lines_fold_away():

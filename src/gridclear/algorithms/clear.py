@@ -1,46 +1,29 @@
 """Clear one book of contracts on one network."""
 
+import math
+import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from typing import Any, get_args
 
 import numpy as np
 
-from gridclear.algorithms import registry, running
+from gridclear.algorithms import registry, remarks, running
 from gridclear.algorithms.problem import Instance
-from gridclear.model.contracts import Contracts, placed_on
-from gridclear.model.errors import InputError, suggest
+from gridclear.algorithms.results import Result, ShadowPrice
+from gridclear.model.clearing import Limit
+from gridclear.model.contracts import Contracts
+from gridclear.model.errors import InputError, InputWarning, require_choice
+from gridclear.model.market import Market
 from gridclear.model.network import Network
-from gridclear.model.terms import Objective, PhysicsName, Satisfaction, Status
-from gridclear.model.units import Floats, to_mw
-from gridclear.physics.reasons import Bottleneck, explain
-from gridclear.physics.registry import prepare
+from gridclear.model.operation import Operation
+from gridclear.model.terms import Base, Objective, RatingName, Satisfaction
+from gridclear.model.units import to_mw
+from gridclear.physics import wording
+from gridclear.physics.reasons import explain
+from gridclear.physics.registry import PhysicsName, check_operation, prepare
 from gridclear.solvers.registry import Solver, installed_version
 
-_LARGE_GRID = 1000  # buses; beyond it a networkx max flow would take longer than the clearing
 _DEFAULT_EPSILON = 0.1
-
-
-@dataclass(frozen=True, eq=False)
-class Result:
-    """A checked clearing. Arrays and lists hold a value per contract, in input order."""
-
-    algorithm: str
-    status: Status
-    contracts: int
-    accepted: int
-    served_mw: float
-    objective_value: float
-    cpu_seconds: float
-    pooled_lp: float | None
-    routed_lp: float | None
-    proven_bound: float | None
-    epsilon: float | None
-    lambda_: float | None
-    served: Floats = field(repr=False)  # MW
-    available: Floats = field(repr=False)  # the MW more that would fit
-    limited_by: list[str] = field(repr=False)
-    bottlenecks: list[Bottleneck] = field(repr=False)
 
 
 def clear(
@@ -49,7 +32,7 @@ def clear(
     algorithm: str = "smallest-first",
     *,
     physics: PhysicsName = "transport",
-    objective: Objective = "contracts",
+    objective: Objective | None = None,
     satisfaction: Satisfaction = "whole",
     epsilon: float | None = None,
     seed: int = 0,
@@ -58,21 +41,51 @@ def clear(
     bound: bool = False,
     options: dict[str, Any] | None = None,
     progress: Callable[[str], object] = lambda stage: None,
+    base: Base = "none",
+    held: Contracts | None = None,
+    reserve: float = 0.0,
+    cutoff: float = 0.0,
+    counterflow: float = 1.0,
+    emergency_rating: RatingName = "A",
+    unlimited_supply: bool = False,
 ) -> Result:
     """Choose the contracts to serve, check the choice, and explain each refusal.
 
-    `options` are the algorithm's own, as in a study's config. With `bound` the pooled LP is solved
-    too. `progress` is told of each stage as it starts. Bad input raises `InputError`.
+    Args:
+        network: The grid, from `read_network`.
+        contracts: The book, from `read_contracts`.
+        algorithm: A built-in algorithm, or your own as "module:function".
+        physics: "transport", "dc" or "dc-n-1".
+        objective: "contracts", "volume" or "revenue". The default is "contracts", but "revenue"
+            for an auction.
+        satisfaction: For the greedy orders and `exact`: "whole", "integral" (MW) or "fractional".
+        epsilon: The share that the roundings cut from each contract; 0.1 by default.
+        seed: The seed of random choices.
+        solver: "highs", "glpk" or any other that Pyomo knows.
+        time_limit: The seconds that each program may take.
+        bound: Whether to solve the pooled LP too.
+        options: The algorithm's own, as in a study's config.
+        progress: Is told of each stage as it starts.
+        base: With "case", start from the dispatch and load that a case file stores.
+        held: A book that is already sold, or its file. It uses room and supply.
+        reserve: The share of each rating that is kept back.
+        cutoff: Factors smaller than this are not counted.
+        counterflow: The share of relief that is credited.
+        emergency_rating: Which of a case's ratings "A", "B" or "C" holds after a contingency.
+        unlimited_supply: Whether to lift the sellers' limits.
+
+    Raises:
+        InputError: If the input or a setting is bad.
     """
-    _require_choice("physics", physics, PhysicsName)
-    _require_choice("objective", objective, Objective)
-    _require_choice("satisfaction", satisfaction, Satisfaction)
+    held = held_book(held, network)
+    operation = Operation(
+        base, held, reserve, cutoff, counterflow, emergency_rating, unlimited_supply
+    )
+    check_operation(physics, operation.changed())
+    objective = objective or registry.find(algorithm).objective
+    require_choice("objective", objective, get_args(Objective))
     epsilon = _epsilon_for(algorithm, epsilon)
-    options = dict(options or {})
-    if satisfaction != "whole":
-        if algorithm != "exact":
-            raise InputError(f"Only the algorithm 'exact' offers {satisfaction} satisfaction.")
-        options["satisfaction"] = satisfaction
+    options = _with_satisfaction(algorithm, dict(options or {}), satisfaction)
     if seed < 0:
         raise InputError(f"The seed must be 0 or more, not {seed}.")
     if not (time_limit is None or 0 < time_limit < float("inf")):
@@ -80,46 +93,112 @@ def clear(
     keywords = registry.keywords(algorithm, options)
     registry.check_setting(algorithm, options, physics, [] if epsilon is None else [epsilon])
     installed_version(solver)
+    registry.check_solver(algorithm, options, physics, solver)
 
     progress("Preparing the network")
-    contracts = placed_on(network, contracts)
-    instance = Instance(prepare(physics, network), contracts, objective, Solver(solver, time_limit))
+    prepared = prepare(physics, network, operation, progress)
+    instance = Instance(prepared, contracts, objective, Solver(solver, time_limit))
+    market = instance.market
+    cautions = remarks.cautions(prepared, market) + remarks.algorithm_cautions(
+        market, algorithm, options
+    )
+    for caution in cautions:
+        warnings.warn(caution, InputWarning, stacklevel=2)
     running.warm_up(instance, algorithm, keywords)
-    progress(f"Clearing {len(contracts):,} contracts by {algorithm}")
+    progress(f"Clearing {len(market.contracts):,} contracts by {algorithm}")
     run = running.run(instance, algorithm, keywords, np.random.default_rng(seed), epsilon)
     pooled_lp = None
     if bound:
         progress("Solving the pooled LP")
         pooled_lp = instance.pooled_lp().value
     progress("Checking the result")
-    running.verify(instance, algorithm, run.clearing, by_routing=len(network.buses) > _LARGE_GRID)
+    running.verify(instance, algorithm, run.clearing)
     progress("Finding the reasons")
-    reasons = explain(instance.physics, contracts, run.clearing)
+    return _result(instance, algorithm, run, epsilon, pooled_lp)
+
+
+def held_book(held: Any, network: Network) -> Contracts | None:
+    """Held contracts as they are, or from a file or a data frame."""
+    if held is None or isinstance(held, Contracts):
+        return held
+    from gridclear.formats.contracts import read_held
+
+    return read_held(held, network)
+
+
+def _result(
+    instance: Instance,
+    algorithm: str,
+    run: running.Run,
+    epsilon: float | None,
+    pooled_lp: float | None,
+) -> Result:
+    market, clearing = instance.market, run.clearing
+    reasons, grid = explain(instance.physics, market, clearing), instance.physics.facts(market)
+    revenue = math.fsum(to_mw(run.served_kw) * market.hours * market.rows.price)
+    cut_by = None
+    if clearing.cut_by is not None:
+        words = {limit: wording.describe(market, limit) for limit in set(clearing.cut_by) if limit}
+        cut_by = [words.get(clearing.cut_by[each], "") for each in market.contract_of_row]
+    shadow = sorted(
+        clearing.prices.shadow.items() if clearing.prices else (), key=lambda pair: -pair[1]
+    )
     return Result(
         algorithm=algorithm,
-        status=run.clearing.status,
-        contracts=len(contracts),
+        status=clearing.status,
+        contracts=len(market.contracts),
         accepted=run.accepted,
         served_mw=run.served_mw,
         objective_value=run.objective_value,
         cpu_seconds=run.cpu_seconds,
         pooled_lp=pooled_lp,
         routed_lp=instance.routed_lp().value if "routed" in instance.solved else None,
-        proven_bound=run.clearing.proven_bound,
+        proven_bound=clearing.proven_bound,
         epsilon=epsilon,
-        lambda_=run.clearing.lambda_,
-        served=to_mw(run.clearing.served_kw),
+        lambda_=clearing.lambda_,
+        served=to_mw(run.served_kw),
         available=to_mw(reasons.available_kw),
         limited_by=reasons.limited_by,
         bottlenecks=reasons.bottlenecks,
+        physics=instance.physics.name,
+        objective=instance.objective,
+        whole=run.whole,
+        periods=len(market.periods),
+        served_mwh=run.served_mwh,
+        requested_mwh=round(float(market.rows.mw @ market.hours), 6),
+        revenue=None if math.isnan(revenue) else round(revenue, 6),
+        rent=run.rent,
+        hours=market.hours,
+        clearing_price=run.clearing_price,
+        shadow_prices=[_shadow_price(market, *pair) for pair in shadow],
+        cut_by=cut_by,
+        notes=remarks.notes(instance, algorithm, clearing, grid, reasons.bottlenecks),
+        grid=grid,
+        _cleared=(instance, clearing.served_kw),
     )
 
 
-def _require_choice(what: str, given: str, choices: Any) -> None:
-    if given not in (known := get_args(choices)):
+def _shadow_price(market: Market, limit: Limit, price: float) -> ShadowPrice:
+    (element,), outage = (
+        wording.elements(market.network, limit),
+        wording.outage_name(market.network, limit),
+    )
+    return ShadowPrice(*element, outage, market.periods.name(limit.period), round(price, 6))
+
+
+def _with_satisfaction(
+    algorithm: str, options: dict[str, Any], satisfaction: Satisfaction
+) -> dict[str, Any]:
+    require_choice("satisfaction", satisfaction, get_args(Satisfaction))
+    known = registry.find(algorithm)
+    if satisfaction == "whole" or (satisfaction == "fractional" and known.curtails):
+        return options
+    if not known.takes_satisfaction:
         raise InputError(
-            f"There is no {what} {given!r}.{suggest(given, known)} Choose from {', '.join(known)}."
+            f"{algorithm} does not offer {satisfaction} satisfaction. "
+            "The greedy orders and 'exact' do."
         )
+    return options | {"satisfaction": satisfaction}
 
 
 def _epsilon_for(algorithm: str, epsilon: float | None) -> float | None:

@@ -129,13 +129,12 @@ def decide(estimator: Estimator, candidates: Mask) -> Iterator[tuple[int, bool]]
 
 def _loads(problem: Problem, flow_kw: Any, capacity_kw: Any, shares: Floats) -> tuple[Any, Mask]:
     """The load of each candidate on each limit that could be passed, and the candidates."""
-    contracts, supply_kw = problem.contracts, problem.network.supply_kw
-    reduced_kw = reduced_sizes(contracts, problem._epsilon)
-    candidates = (shares > 0) & (reduced_kw <= supply_kw[contracts.seller])
-    sales_kw = sparse.csr_array(
-        (reduced_kw.astype(float), (np.arange(len(contracts)), contracts.seller)),
-        shape=(len(contracts), len(supply_kw)),
-    )
+    market = problem._instance.market
+    stretch_kw = market.stretch_kw(reduced_sizes(problem.contracts, problem._epsilon))
+    sales_kw, supply_kw = market.sales_matrix(stretch_kw), market.supply_kw.ravel()
+    candidates = shares > 0
+    sales = sales_kw.tocoo()
+    candidates[sales.row[sales.data > supply_kw[sales.col]]] = False
     used_kw = sparse.hstack([flow_kw * (1 - problem._epsilon), sales_kw], format="csr")
     used_kw.data *= candidates.repeat(np.diff(used_kw.indptr))
     used_kw.eliminate_zeros()

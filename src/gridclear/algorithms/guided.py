@@ -15,8 +15,8 @@ from gridclear.programs.optimum import search
 from gridclear.programs.pooled import PooledProgram
 
 _TOLERANCE = 1e-6
-# DC grids do not fold, and on larger ones even the root of a small search takes too long.
-_MOST_DC_BUSES_TO_SEARCH = 500
+# On a larger grid that does not fold, even the root of a small search takes too long.
+_MOST_BUSES_TO_SEARCH = 500
 
 
 class _Incumbent:
@@ -40,7 +40,7 @@ class _Incumbent:
     def extend(self, served_kw: Ints, order: Ints) -> None:
         """Add all that fits to a feasible set, and keep it if it is the best."""
         instance = self._instance
-        ledger = instance.physics.ledger(instance.contracts, served_kw)
+        ledger = instance.ledger(served_kw)
         filled_kw = fill(ledger, order[instance.worth[order] > 0])
         if (value := self._value_of(filled_kw)) > self.value:
             self.served_kw, self.value = filled_kw, value
@@ -64,14 +64,14 @@ def guided(problem: Problem, nodes: int = 200) -> Clearing:
 def _improve(instance: Instance, best: _Incumbent, nodes: int) -> bool:
     """False if the solver's time ran out."""
     size_kw, worth = instance.contracts.size_kw, instance.worth
-    by_merit = np.lexsort((-worth, -(worth / size_kw).round(12)))
+    by_merit = np.lexsort((-worth, -(worth / instance.market.energy_kwh.clip(min=1e-9)).round(12)))
     best.extend(best.served_kw, by_merit)
     if best.is_optimal:
         return True
 
     physics = instance.physics
-    if physics.name != "transport" and len(physics.network.buses) > _MOST_DC_BUSES_TO_SEARCH:
-        served_kw, bound = dive(physics, instance.contracts, worth, instance.solver)
+    if not physics.folds and len(physics.network.buses) > _MOST_BUSES_TO_SEARCH:
+        served_kw, bound = dive(physics, instance.market, worth, instance.solver)
         best.bound_by(bound)
         best.extend(served_kw, by_merit)
         return True
@@ -88,7 +88,7 @@ def _improve(instance: Instance, best: _Incumbent, nodes: int) -> bool:
     fixed_kw = best.served_kw.copy()
     fixed_kw[free] = 0
     program = PooledProgram(
-        physics, instance.contracts, worth, instance.solver, "whole", free, fixed_kw, nodes
+        physics, instance.market, worth, instance.solver, "whole", free, fixed_kw, nodes
     )
     found = search(program, "whole")
     if found.served_kw is not None:
@@ -99,11 +99,13 @@ def _improve(instance: Instance, best: _Incumbent, nodes: int) -> bool:
 def _bound_by_supply(instance: Instance) -> float:
     """A bound that needs no LP: each seller's most valuable contracts, as many as could fit."""
     book, worth = instance.contracts, instance.worth.clip(min=0)
+    if len(instance.market.periods) > 1:
+        return math.fsum(worth)
     by_size, by_worth = np.lexsort((book.size_kw, book.seller)), np.lexsort((-worth, book.seller))
     sellers, size_kw = book.seller[by_size], book.size_kw[by_size]
     before_kw = size_kw.cumsum() - size_kw
     sold_kw = before_kw + size_kw - before_kw[np.searchsorted(sellers, sellers)]
-    return math.fsum(worth[by_worth][sold_kw <= instance.physics.network.supply_kw[sellers]])
+    return math.fsum(worth[by_worth][sold_kw <= instance.market.supply_kw[0, sellers]])
 
 
 def _neighbourhood(contracts: Contracts, shares: Floats, served_kw: Ints) -> Ints:

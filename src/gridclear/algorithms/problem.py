@@ -3,18 +3,19 @@
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gridclear.model.contracts import Contracts, worth
+from gridclear.model.contracts import Contracts
 from gridclear.model.errors import SolverError
 from gridclear.model.network import Network
 from gridclear.model.terms import Objective
-from gridclear.model.units import Floats, Mask
+from gridclear.model.units import Floats, Ints, Mask
 from gridclear.physics.base import Physics
+from gridclear.physics.ledger import Ledger
 from gridclear.solvers.registry import Solver
 
 if TYPE_CHECKING:
@@ -34,33 +35,37 @@ def cpu_seconds() -> float:
     return time.process_time() + children.ru_utime + children.ru_stime
 
 
-@dataclass
 class Instance:
-    """A network and its contracts, with the LPs that algorithms share."""
+    """A book on a network, with the LPs that algorithms share. `contracts` has each id once."""
 
-    physics: Physics
-    contracts: Contracts
-    objective: Objective
-    solver: Solver
-    reused_seconds: float = 0.0  # what the LPs handed out from memory first cost
-    solved: dict[str, tuple[Any, float]] = field(default_factory=dict)
+    def __init__(
+        self, physics: Physics, rows: Contracts, objective: Objective, solver: Solver
+    ) -> None:
+        self.physics, self.objective, self.solver = physics, objective, solver
+        self.market = physics.market(rows)
+        self.contracts, self.worth = self.market.contracts, self.market.worth(objective)
+        self.reused_seconds = 0.0  # what the LPs handed out from memory first cost
+        self.solved: dict[str, tuple[Any, float]] = {}
 
-    def __post_init__(self) -> None:
-        self.worth = worth(self.contracts, self.objective)
+    def fits(self, served_kw: Ints) -> bool:
+        return self.physics.fits(self.market, served_kw)
+
+    def ledger(self, served_kw: Ints | None = None) -> Ledger:
+        return self.physics.ledger(self.market, served_kw)
 
     def pooled_lp(self) -> "PooledSolution":
         from gridclear.programs.pooled import solve_pooled_lp
 
         return self._shared(
-            "pooled", lambda: solve_pooled_lp(self.physics, self.contracts, self.worth, self.solver)
+            "pooled", lambda: solve_pooled_lp(self.physics, self.market, self.worth, self.solver)
         )
 
     def routed_lp(self) -> "RoutedSolution":
         from gridclear.programs.routed import solve_routed_lp
 
-        network = self.physics.network
+        physics: Any = self.physics  # one that routes
         return self._shared(
-            "routed", lambda: solve_routed_lp(network, self.contracts, self.worth, self.solver)
+            "routed", lambda: solve_routed_lp(physics, self.market, self.worth, self.solver)
         )
 
     def _shared(self, name: str, solve: Callable[[], Solution]) -> Solution:
@@ -93,6 +98,7 @@ class Problem:
 
     @property
     def contracts(self) -> Contracts:
+        """An entry per contract. A profile has the size of its largest row."""
         return self._instance.contracts
 
     @property
@@ -106,9 +112,7 @@ class Problem:
 
     def fits(self, accepted: ArrayLike) -> bool:
         """Whether the contracts marked True are feasible together."""
-        return self._instance.physics.fits(
-            self.contracts, self.contracts.size_kw * self._mask(accepted)
-        )
+        return self._instance.fits(self.contracts.size_kw * self._mask(accepted))
 
     def accept_in_order(self, order: ArrayLike) -> Mask:
         """Take the contracts at these positions in turn, and mark each that still fits."""
@@ -117,7 +121,7 @@ class Problem:
             positions.dtype.kind not in "iu" or positions.min() < 0 or positions.max() >= count
         ):
             raise ValueError(f"an order holds positions of contracts, from 0 to {count - 1}")
-        ledger = self._instance.physics.ledger(self.contracts, np.zeros(count, np.int64))
+        ledger = self._instance.ledger()
         ledger.admit(positions.astype(np.int64).ravel())
         return ledger.served_kw > 0
 

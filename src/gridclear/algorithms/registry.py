@@ -11,8 +11,10 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from gridclear.model.errors import InputError, suggest
-from gridclear.model.terms import PhysicsName, Satisfaction
+from gridclear.model.terms import Objective, Satisfaction
 from gridclear.model.validation import validated
+from gridclear.physics.registry import PHYSICS, require_factors
+from gridclear.solvers.registry import require
 
 
 class Options(BaseModel):
@@ -21,8 +23,22 @@ class Options(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
-class GreedyOptions(Options):
+class ExactOptions(Options):
+    satisfaction: Satisfaction = Field("whole", description="How much of a contract may be served.")
+
+
+class GreedyOptions(ExactOptions):
     repeat: bool = Field(False, description="Pass over the refused contracts until none is added.")
+
+
+class ProRataOptions(Options):
+    weighting: Literal["equal", "factor"] = Field(
+        "equal",
+        description="Cut each contract by one share, or by a share that grows with its factor.",
+    )
+    threshold: float = Field(
+        0.05, ge=0, le=1, description="Contracts with a smaller factor are cut last."
+    )
 
 
 class RoundingOptions(Options):
@@ -40,10 +56,6 @@ class GuidedOptions(Options):
     nodes: int = Field(200, ge=1, description="Branch-and-bound nodes that a search may use.")
 
 
-class ExactOptions(Options):
-    satisfaction: Satisfaction = Field("whole", description="How much of a contract may be served.")
-
-
 @dataclass(frozen=True)
 class Algorithm:
     """Where an algorithm's function lives, and what it takes."""
@@ -53,13 +65,23 @@ class Algorithm:
     options: type[Options] | None  # None for a user's own, whose signature says
     uses_epsilon: bool = False
     transport_only: bool = False
+    curtails: bool = False  # it serves any share, and needs a physics with factors
+    objective: Objective = "contracts"  # what `clear` reports, unless told
 
     @property
     def is_greedy(self) -> bool:
         return self.options is GreedyOptions
 
+    @property
+    def uses_solver(self) -> bool:
+        return self.options not in (GreedyOptions, ProRataOptions)
 
-def _built_in(family: str, function: str, options: type[Options], **traits: bool) -> Algorithm:
+    @property
+    def takes_satisfaction(self) -> bool:
+        return self.options is not None and "satisfaction" in self.options.model_fields
+
+
+def _built_in(family: str, function: str, options: type[Options], **traits: Any) -> Algorithm:
     return Algorithm(f"gridclear.algorithms.{family}", function, options, **traits)
 
 
@@ -69,6 +91,9 @@ BUILT_IN = {
     "random-order": _built_in("greedy", "random_order", GreedyOptions),
     "first-come": _built_in("greedy", "first_come", GreedyOptions),
     "highest-price-first": _built_in("greedy", "highest_price_first", GreedyOptions),
+    "queue": _built_in("greedy", "queue", GreedyOptions),
+    "pro-rata": _built_in("pro_rata", "pro_rata", ProRataOptions, curtails=True),
+    "auction": _built_in("exact", "auction", Options, curtails=True, objective="revenue"),
     "rounding": _built_in("rounding", "rounding", RoundingOptions, uses_epsilon=True),
     "derandomized": _built_in(
         "derandomized", "derandomized", Options, uses_epsilon=True, transport_only=True
@@ -128,18 +153,39 @@ def keywords(name: str, options: dict[str, Any]) -> dict[str, Any]:
     return validated(model, options, f"the options of {name}").model_dump()
 
 
-def check_setting(
-    name: str, options: dict[str, Any], physics: PhysicsName, epsilons: list[float]
-) -> None:
+def is_whole(name: str, options: dict[str, Any]) -> bool:
+    """Whether the algorithm, with these options, serves each contract or refuses it."""
+    algorithm = find(name)
+    if algorithm.takes_satisfaction:
+        return options.get("satisfaction", "whole") == "whole"
+    return not algorithm.curtails
+
+
+def check_solver(name: str, options: dict[str, Any], physics: str, solver: str) -> None:
+    """Refuse a solver that lacks what the algorithm needs."""
+    if name == "auction":
+        require(solver, "duals", "an auction")
+    elif (
+        find(name).uses_epsilon
+        and PHYSICS[physics].routes
+        and options.get("relaxation") != "pooled"
+    ):
+        require(solver, "duals", "the routed LP")
+
+
+def check_setting(name: str, options: dict[str, Any], physics: str, epsilons: list[float]) -> None:
     """Refuse an algorithm that is not defined under this physics or at one of these ε."""
-    if physics != "transport" and find(name).transport_only:
+    routes = PHYSICS[physics].routes
+    if find(name).curtails:
+        require_factors(physics, name)
+    if not routes and find(name).transport_only:
         raise InputError(
             f"{name} rounds the routed LP, which exists only under transport physics. "
             f"Under {physics}, leave it out and use rounding or guided."
         )
     if name != "rounding":
         return
-    if physics != "transport" and options.get("relaxation") == "routed":
+    if not routes and options.get("relaxation") == "routed":
         raise InputError(f"There is no routed LP under {physics}. Set 'relaxation: pooled'.")
     if options.get("lambda") == "theory" and 0 in epsilons:
         raise InputError("'lambda: theory' divides by ε. Use an ε above 0, or another λ.")

@@ -8,7 +8,7 @@ import numpy as np
 
 from gridclear.algorithms.problem import Problem
 from gridclear.model.clearing import Clearing, Try
-from gridclear.model.contracts import Contracts, sales_kw
+from gridclear.model.contracts import Contracts
 from gridclear.model.units import Floats, Ints, Mask
 
 FIRST_LAMBDA = 3.0
@@ -26,7 +26,7 @@ def rounding(
     """Pick each contract with probability share / λ, and serve 1 - ε of those picked."""
     reduced_kw = reduced_sizes(problem.contracts, problem._epsilon)
     if relaxation is None:
-        relaxation = "routed" if problem._instance.physics.name == "transport" else "pooled"
+        relaxation = "routed" if problem._instance.physics.kind.routes else "pooled"
     value, shares, fits = _relax(problem, relaxation, reduced_kw)
     tries: list[Try] = []
     kept: tuple[Ints, float] | None = None
@@ -83,18 +83,21 @@ def _relax(
     problem: Problem, relaxation: str, reduced_kw: Ints
 ) -> tuple[float, Floats, Callable[[Mask], bool]]:
     """The LP's value and shares, and the test of a draw."""
-    instance, contracts = problem._instance, problem.contracts
+    instance, market = problem._instance, problem._instance.market
     if relaxation == "pooled":
         pooled = instance.pooled_lp()
-        fits = instance.physics.fits
-        return pooled.value, pooled.shares, lambda picked: fits(contracts, reduced_kw * picked)
+        return pooled.value, pooled.shares, lambda picked: instance.fits(reduced_kw * picked)
 
     routed = instance.routed_lp()
     load_kw, limit_kw = routed.flow_kw.T * (1 - problem._epsilon), routed.capacity_kw + 1e-6
+    sales_kw, supply_kw = (
+        market.sales_matrix(market.stretch_kw(reduced_kw)).T,
+        market.supply_kw.ravel(),
+    )
 
     def fits_its_routes(picked: Mask) -> bool:
         if (load_kw @ picked.astype(float) > limit_kw).any():
             return False
-        return not (sales_kw(contracts, reduced_kw * picked) > problem.network.supply_kw).any()
+        return not (sales_kw @ picked.astype(float) > supply_kw).any()
 
     return routed.value, routed.shares, fits_its_routes

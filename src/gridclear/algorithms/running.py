@@ -12,11 +12,12 @@ import numpy as np
 from gridclear.algorithms import registry
 from gridclear.algorithms.problem import Instance, Problem, cpu_seconds
 from gridclear.model.clearing import Clearing
-from gridclear.model.contracts import Contracts, injections_kw
+from gridclear.model.contracts import Contracts
 from gridclear.model.errors import CheckError, GridclearError, InputError, SolverError
 from gridclear.model.network import Network
-from gridclear.model.units import KW_PER_MW
-from gridclear.physics.checks import routes as check
+from gridclear.model.times import Times
+from gridclear.model.units import KW_PER_MW, Floats, Ints
+from gridclear.physics.checks.sales import verify_sales
 from gridclear.physics.registry import prepare
 
 
@@ -27,8 +28,13 @@ class Run:
     clearing: Clearing
     accepted: int
     served_mw: float
+    served_mwh: float
     objective_value: float
     cpu_seconds: float
+    whole: bool  # whether the algorithm serves all or nothing
+    served_kw: Ints  # per row of the book, as is the next
+    clearing_price: Floats | None
+    rent: float | None
 
 
 def run(
@@ -47,32 +53,38 @@ def run(
         clearing = _call_users(name, problem, keywords)
     seconds = cpu_seconds() + instance.reused_seconds - started
 
-    shares = clearing.served_kw / instance.contracts.size_kw
-    if epsilon is not None and instance.objective == "contracts":
-        shares = np.ceil(shares)  # the paper counts a contract served at 1 - ε as served
+    market, prices = instance.market, clearing.prices
+    row_kw = market.row_kw(clearing.served_kw)
+    if instance.objective == "contracts":
+        worth = clearing.served_kw / market.largest_kw
+        if epsilon is not None:
+            worth = np.ceil(worth)  # the paper counts a contract served at 1 - ε as served
+    else:
+        worth = market.row_worth(instance.objective) * (row_kw / market.rows.size_kw.clip(min=1))
     return Run(
         clearing,
         accepted=int(np.count_nonzero(clearing.served_kw)),
-        served_mw=int(clearing.served_kw.sum()) / KW_PER_MW,
-        objective_value=round(math.fsum(instance.worth * shares), 9),
+        served_mw=int(row_kw.sum()) / KW_PER_MW,
+        served_mwh=round(float(row_kw @ market.hours) / KW_PER_MW, 6),
+        objective_value=round(math.fsum(worth.tolist()), 9),
         cpu_seconds=seconds,
+        whole=registry.is_whole(name, keywords),
+        served_kw=row_kw,
+        clearing_price=None
+        if prices is None
+        else prices.per_mwh[market.contract_of_row].round(9) + 0.0,
+        rent=None if prices is None else round(prices.rent, 6),
     )
 
 
-def verify(instance: Instance, name: str, clearing: Clearing, by_routing: bool = False) -> None:
-    """Check a clearing independently, and against the pooled LP if that has been solved.
-
-    `by_routing` spares a large grid the networkx max flow.
-    """
-    physics: Any = instance.physics
-    routing = None
-    if by_routing and physics.name == "transport":
-        flow_kw = physics.routing(injections_kw(instance.contracts, clearing.served_kw))
-        routing = (physics.corridors.tail[::2], physics.corridors.head[::2], flow_kw)
+def verify(instance: Instance, name: str, clearing: Clearing) -> None:
+    """Check a clearing independently, and against the pooled LP if that has been solved."""
     try:
-        check.verify(physics.name, physics.network, instance.contracts, clearing.served_kw, routing)
+        verify_sales(instance.market, clearing.served_kw)
+        instance.physics.verify(instance.market, clearing)
     except CheckError as error:
-        raise CheckError(f"{name} returned a set that is not feasible: {error}.") from None
+        fault = "is not feasible" if clearing.prices is None else "fails the check of an auction"
+        raise CheckError(f"{name} returned a set that {fault}: {error}.") from None
     pooled = instance.solved.get("pooled", [None])[0]
     if pooled is not None and not isinstance(pooled, SolverError):
         value = math.fsum(instance.worth * (clearing.served_kw / instance.contracts.size_kw))
@@ -97,6 +109,9 @@ def warm_up(instance: Instance, name: str, keywords: dict[str, Any]) -> None:
     )
     contracts = Contracts(buses, buses, 0 * pair, 0 * pair + 1, pair + 1500, np.ones(2))
     solver = replace(instance.solver, time_limit=None)
+    if len(instance.market.periods) > 1:
+        never = np.full(2, "NaT", "datetime64[s]")
+        contracts = replace(contracts, times=Times(buses, never, never))
     toy = Instance(prepare(instance.physics.name, network), contracts, "contracts", solver)
     run(toy, name, keywords, np.random.default_rng(0), 0.1)
 

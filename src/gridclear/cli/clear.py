@@ -12,7 +12,8 @@ from gridclear import __version__
 from gridclear.cli import progress, summary, terminal
 from gridclear.cli.network import NETWORK_HELP, AsJson
 from gridclear.model.errors import InputError
-from gridclear.model.terms import Objective, PhysicsName, Satisfaction
+from gridclear.model.terms import Objective, Satisfaction
+from gridclear.physics.registry import PhysicsName
 
 _ALGORITHM_HELP = (
     "smallest-first, largest-first, random-order, first-come, highest-price-first, rounding, "

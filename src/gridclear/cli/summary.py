@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from gridclear.cli.terminal import figure, megawatts
 
 if TYPE_CHECKING:
-    from gridclear.algorithms.clear import Result
+    from gridclear.algorithms.results import Result
     from gridclear.model.contracts import Contracts
     from gridclear.model.network import Network
 
@@ -97,7 +97,7 @@ def _facts(result: Result, physics: str, objective: str) -> list[tuple[str, str]
 
 
 def _bottlenecks(result: Result, network: Network, contracts: Contracts) -> list[str]:
-    from gridclear.physics.reasons import describe_line
+    from gridclear.physics.wording import describe_line
 
     rows = [("Contracts", "Unserved MW", "Stopped by")]
     for kind, element, count, mw in result.bottlenecks[:BOTTLENECKS_SHOWN]:

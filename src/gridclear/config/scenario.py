@@ -12,7 +12,8 @@ from pydantic import (
 
 from gridclear.config.fields import Cell, Location, Name, Number, Section, Text, Whole
 from gridclear.model.operation import MEANINGS
-from gridclear.model.terms import Base, Objective, PhysicsName, RatingName
+from gridclear.model.terms import Base, Objective, RatingName
+from gridclear.physics.registry import PhysicsName
 
 # A column's name, and its header in the file. An empty header turns the column off.
 Columns = dict[Text, Annotated[Cell, BeforeValidator(lambda text: "" if text is None else text)]]

@@ -2,7 +2,6 @@
 
 from typing import Literal
 
-PhysicsName = Literal["transport", "dc", "dc-n-1"]
 Objective = Literal["contracts", "volume", "revenue"]
 Satisfaction = Literal["whole", "integral", "fractional"]
 Base = Literal["none", "case"]

@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from gridclear.model.network import Network
-from gridclear.model.units import UNLIMITED, Ints, to_mw
+from gridclear.model.units import UNLIMITED, Floats, Ints, apportion, to_mw
 from gridclear.physics.transport.corridors import Corridors
 
 _LARGEST_ARC = 2**29  # SciPy's max flow counts in 32 bits, and adds opposing arcs
@@ -39,6 +39,27 @@ def max_flow_kw(network: Network) -> int:
         residual = residual - found.flow.astype(np.int64) * unit
         at_most = 2 * len(capacity) * (unit - 1)
     return total
+
+
+def common_output_kw(network: Network) -> Floats | None:
+    """Each bus's output when an island's plants all run at one share. None if one is short."""
+    island = islands(network)
+    supply_kw, demand_kw = (
+        np.bincount(island, kw) for kw in (network.supply_kw, network.demand_kw)
+    )
+    if np.any(supply_kw < demand_kw):
+        return None
+    return network.supply_kw * (demand_kw / np.maximum(supply_kw, 1))[island]
+
+
+def common_dispatch(network: Network) -> Ints | None:
+    """The net injections of that output, in whole kW."""
+    if (output_kw := common_output_kw(network)) is None:
+        return None
+    whole_kw, island = np.zeros_like(network.demand_kw), islands(network)
+    for number in np.unique(island[network.demand_kw > 0]):
+        whole_kw[island == number] = apportion(output_kw[island == number])
+    return whole_kw - network.demand_kw
 
 
 def overview(network: Network) -> dict[str, float]:

@@ -3,21 +3,22 @@
 from collections import Counter
 from dataclasses import dataclass
 from functools import cache
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from gridclear.model.clearing import Clearing
-from gridclear.model.contracts import Contracts
+from gridclear.model.clearing import Clearing, Limit
+from gridclear.model.market import Market
 from gridclear.model.network import Network
 from gridclear.model.units import KW_PER_MW, Ints
-from gridclear.physics.base import Limit, Physics
+from gridclear.physics.base import Physics
+from gridclear.physics.wording import ElementKind, describe, elements
 
 
 class Bottleneck(NamedTuple):
-    """A line, or a seller's supply, with the contracts that it stops and their unserved MW."""
+    """A line, interface or supply, with the contracts that it stops and their unserved MW."""
 
-    kind: Literal["line", "supply"]
+    kind: ElementKind
     element: str
     blocked_contracts: int
     blocked_mw: float
@@ -25,83 +26,71 @@ class Bottleneck(NamedTuple):
 
 @dataclass(frozen=True)
 class Reasons:
-    """For each contract, what more would fit and what stops the rest; 0 and "" if it is served."""
+    """For each row, what more would fit and what stops the rest; 0 and "" if it is served."""
 
     available_kw: Ints
     limited_by: list[str]
+    cause: list[str]  # "lines", "supply", or "" if nothing stops it
     bottlenecks: list[Bottleneck]  # the worst first
 
 
-def explain(physics: Physics, contracts: Contracts, clearing: Clearing) -> Reasons:
+def explain(physics: Physics, market: Market, clearing: Clearing) -> Reasons:
     """Take reasons against the final accepted set."""
-    unserved_kw = contracts.size_kw - clearing.served_kw
+    served_kw = clearing.served_kw
+    unserved_kw = market.largest_kw - served_kw
     refused = np.flatnonzero(unserved_kw)
     available_kw = np.zeros_like(unserved_kw)
-    available_kw[refused], found = physics.ledger(contracts, clearing.served_kw).room(refused)
+    available_kw[refused], found = physics.ledger(market, served_kw).room(refused)
     now = dict(zip(refused.tolist(), found, strict=True))
     fitting = [contract for contract, limit in now.items() if limit is None]
-    earlier = _at_their_turns(physics, contracts, clearing, fitting)
+    earlier, then = _at_their_turns(physics, market, clearing, fitting), "at its turn:"
+    if clearing.cut_by is not None:
+        earlier, then = dict(enumerate(clearing.cut_by)), "cut by"
 
-    describe = cache(lambda limit: _describe(physics.network, limit))
-    limited_by = [""] * len(contracts)
+    in_words = cache(lambda limit: describe(market, limit))
+    limited_by, cause = np.full(len(served_kw), "", object), np.full(len(served_kw), "", object)
     stopped: dict[Limit, list[int]] = {}
     for contract, limit in now.items():
         if limit is not None:
-            limited_by[contract] = describe(limit)
+            limited_by[contract] = in_words(limit)
         elif (limit := earlier.get(contract)) is not None:
-            limited_by[contract] = f"fits now; at its turn: {describe(limit)}"
+            limited_by[contract] = f"fits now; {then} {in_words(limit)}"
         else:
             limited_by[contract] = "fits now"
             continue
         stopped.setdefault(limit, []).append(contract)
-    return Reasons(available_kw, limited_by, _rank(physics.network, stopped, unserved_kw))
+    for limit, blocked in stopped.items():
+        cause[blocked] = "lines" if limit.seller is None else "supply"
+    return Reasons(
+        market.row_kw(served_kw + available_kw) - market.row_kw(served_kw),
+        limited_by[market.contract_of_row].tolist(),
+        cause[market.contract_of_row].tolist(),
+        _rank(market.network, stopped, unserved_kw),
+    )
 
 
 def _at_their_turns(
-    physics: Physics, contracts: Contracts, clearing: Clearing, fitting: list[int]
+    physics: Physics, market: Market, clearing: Clearing, fitting: list[int]
 ) -> dict[int, Limit | None]:
     """Replay a greedy pass, pausing at each refused contract that fits by now."""
-    if (order := clearing.order) is None:
+    if (order := clearing.order) is None or not fitting:
         return {}
-    ledger = physics.ledger(contracts, np.zeros_like(contracts.size_kw))
-    limits, resume = {}, 0
+    ledger, limits, resume = physics.ledger(market), {}, 0
     for turn in np.flatnonzero(np.isin(order, fitting)).tolist():
         since = order[resume:turn]
-        ledger.replay(since[clearing.served_kw[since] > 0])
+        accepted = since[clearing.served_kw[since] > 0]
+        ledger.serve(accepted, clearing.served_kw[accepted])
         limits[int(order[turn])] = ledger.room(order[turn : turn + 1])[1][0]
-        resume = turn + 1
+        resume = turn
     return limits
 
 
-def describe_line(network: Network, line: int) -> str:
-    """A line's name, with its ends."""
-    start, end = network.buses[network.from_bus[line]], network.buses[network.to_bus[line]]
-    return f"{network.lines[line]} ({start} - {end})"
-
-
-def _describe(network: Network, limit: Limit) -> str:
-    if limit.seller is not None:
-        return f"supply of {network.buses[limit.seller]}"
-    if not limit.lines:
-        return "no line joins the seller's island to the buyer's"
-    if len(limit.lines) > 1:
-        return "lines " + ", ".join(network.lines[line] for line in limit.lines)
-    text = f"line {describe_line(network, limit.lines[0])}"
-    if limit.outage is None:
-        return text
-    return f"{text} after the loss of {describe_line(network, limit.outage)}"
-
-
 def _rank(network: Network, stopped: dict[Limit, list[int]], unserved_kw: Ints) -> list[Bottleneck]:
-    count: Counter[tuple[Literal["line", "supply"], str]] = Counter()
+    count: Counter[tuple[ElementKind, str]] = Counter()
     kw = count.copy()
     for limit, blocked in stopped.items():
-        elements: list[tuple[Literal["line", "supply"], str]]
-        if limit.seller is None:
-            elements = [("line", network.lines[line]) for line in limit.lines]
-        else:
-            elements = [("supply", network.buses[limit.seller])]
-        count.update(dict.fromkeys(elements, len(blocked)))
-        kw.update(dict.fromkeys(elements, int(unserved_kw[blocked].sum())))
+        named = elements(network, limit)
+        count.update(dict.fromkeys(named, len(blocked)))
+        kw.update(dict.fromkeys(named, int(unserved_kw[blocked].sum())))
     ranked = sorted(count, key=lambda element: (-count[element], -kw[element]))
     return [Bottleneck(*element, count[element], kw[element] / KW_PER_MW) for element in ranked]

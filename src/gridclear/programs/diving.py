@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridclear.model.contracts import Contracts
+from gridclear.model.market import Market
 from gridclear.model.units import Floats, Ints
 from gridclear.physics.base import Physics
 from gridclear.programs.pooled import PooledProgram
@@ -20,13 +20,13 @@ class Dive(NamedTuple):
     bound: float
 
 
-def dive(physics: Physics, contracts: Contracts, worth: Floats, solver: Solver) -> Dive:
+def dive(physics: Physics, market: Market, worth: Floats, solver: Solver) -> Dive:
     """Refuse each contract that the LP serves in part, and solve again until there is none.
 
     Serving nothing stays feasible, so this always ends in a set. Unlike a greedy pass, it finds
     the contracts that fit only together.
     """
-    program = PooledProgram(physics, contracts, worth, solver)
+    program = PooledProgram(physics, market, worth, solver)
 
     def solved_shares() -> Floats:
         program.session.require_optimum(program.solve(), "the pooled LP")
@@ -38,8 +38,8 @@ def dive(physics: Physics, contracts: Contracts, worth: Floats, solver: Solver) 
         chosen = shares > _TOLERANCE
         refused = np.flatnonzero(chosen & (shares < 1 - _TOLERANCE)).tolist()
         if not refused:
-            if physics.fits(contracts, contracts.size_kw * chosen):
-                return Dive(contracts.size_kw * chosen, bound)
+            if physics.fits(market, market.largest_kw * chosen):
+                return Dive(market.largest_kw * chosen, bound)
             refused = [np.flatnonzero(chosen)[shares[chosen].argmin()]]  # it fitted by tolerance
         for contract in refused:
             program.amounts[contract].setub(0)

@@ -1,9 +1,11 @@
 """The routed LP (the paper's Appendix C) by column generation.
 
-A column is one way to route a whole contract. The master is written as its dual, where a column
+A column is one way to route a whole contract, in each of its periods; an arc in a period is an
+arc of its own. The master is written as its dual, where a column
 is a row: Pyomo can add rows to a model that a solver holds in memory, so each round starts warm.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,10 +13,10 @@ import numpy as np
 import pyomo.core as pyo
 from scipy import sparse
 
-from gridclear.model.contracts import Contracts
-from gridclear.model.network import Network
+from gridclear.model.market import Market
 from gridclear.model.units import KW_PER_MW, UNLIMITED, Floats, Ints, to_mw
 from gridclear.physics.transport.corridors import Corridors
+from gridclear.physics.transport.routing import Transport
 from gridclear.programs.modelling import linear, values
 from gridclear.programs.pricing import cheapest_routings
 from gridclear.solvers.registry import Solver, open_session
@@ -37,22 +39,19 @@ class RoutedSolution:
 class _Master:
     """Prices on arcs, sellers and contracts, as low as will cover the worth of every column."""
 
-    def __init__(
-        self, arcs: Corridors, network: Network, contracts: Contracts, worth: Floats, solver: Solver
-    ) -> None:
-        self.contracts, self.worth = contracts, worth
-        self.limits_kw = np.concatenate([arcs.capacity_kw, network.supply_kw])
-        self._first_seller = len(arcs.capacity_kw)
+    def __init__(self, room_kw: Ints, market: Market, worth: Floats, solver: Solver) -> None:
+        self.worth, self._sales_kw = worth, market.sales_matrix(market.size_kw)
+        self.limits_kw = np.append(room_kw, market.supply_kw)
+        self._first_seller = room_kw.size
         self._priced = np.flatnonzero(self.limits_kw < UNLIMITED)
 
         self.model = model = pyo.ConcreteModel("routed")
         model.price = pyo.Var(self._priced.tolist(), domain=pyo.NonNegativeReals)
-        model.surplus = pyo.Var(range(len(contracts)), domain=pyo.NonNegativeReals)
+        model.surplus = pyo.Var(range(len(worth)), domain=pyo.NonNegativeReals)
         self._prices, self._surpluses = dict(model.price.items()), list(model.surplus.values())
-        costs = [*to_mw(self.limits_kw[self._priced]).tolist(), *[1] * len(contracts)]
+        costs = [*to_mw(self.limits_kw[self._priced]).tolist(), *[1] * len(worth)]
         model.cost = pyo.Objective(expr=linear(costs, [*self._prices.values(), *self._surpluses]))
         model.columns = pyo.ConstraintList()
-        model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
         self._session = open_session(solver, model)
         self.columns: dict[tuple[int, bytes, bytes], tuple[int, Ints, Ints]] = {}
 
@@ -62,8 +61,14 @@ class _Master:
             return
         self.columns[key] = (contract, arcs, flow_kw)
         used = dict(zip(arcs.tolist(), flow_kw.tolist(), strict=True))
-        seller = self._first_seller + int(self.contracts.seller[contract])
-        used[seller] = int(self.contracts.size_kw[contract])
+        sales, own = self._sales_kw, slice(*self._sales_kw.indptr[contract : contract + 2])
+        used.update(
+            zip(
+                (self._first_seller + sales.indices[own]).tolist(),
+                sales.data[own].tolist(),
+                strict=True,
+            )
+        )
         priced = [limit for limit in used if limit in self._prices]
         paid = linear(
             [1, *(used[limit] / KW_PER_MW for limit in priced)],
@@ -76,7 +81,7 @@ class _Master:
         self._session.require_optimum(self._session.solve(), "the routed LP")
         per_kw = np.zeros(len(self.limits_kw))
         per_kw[self._priced] = values(list(self._prices.values())).clip(min=0) / KW_PER_MW
-        supply_cost = per_kw[self._first_seller + self.contracts.seller] * self.contracts.size_kw
+        supply_cost = self._sales_kw @ per_kw[self._first_seller :]
         return per_kw[: self._first_seller], self.worth - values(self._surpluses) - supply_cost
 
     def weights(self) -> Floats:
@@ -86,26 +91,22 @@ class _Master:
 
 
 def solve_routed_lp(
-    network: Network, contracts: Contracts, worth: Floats, solver: Solver
+    physics: Transport, market: Market, worth: Floats, solver: Solver
 ) -> RoutedSolution:
     """Add the cheapest routing of each contract until none is worth its cost."""
-    arcs = Corridors(network)
+    arcs, room_kw = physics.corridors, physics.residuals(market, 0 * market.size_kw)[0]
+    room_kw[:, arcs.capacity_kw >= UNLIMITED] = UNLIMITED
     scale = worth.max(initial=0) or 1
-    master = _Master(arcs, network, contracts, worth / scale, solver)
-    local = contracts.seller == contracts.buyer
+    master = _Master(room_kw, market, worth / scale, solver)
+    local = market.contracts.seller == market.contracts.buyer
     for contract in np.flatnonzero(local & (worth > 0)).tolist():
         master.add(contract, np.zeros(0, np.int64), np.zeros(0, np.int64))
 
     def offer(cost: Floats, budget: Floats, crowding: float = 0.0) -> None:
-        routed, used, flow_kw = cheapest_routings(
-            arcs.first, arcs.outgoing, arcs.head, arcs.capacity_kw, cost, crowding,
-            contracts.seller, contracts.buyer, contracts.size_kw, np.where(local, 0, budget),
-        )  # fmt: skip
-        which, starts = np.unique(routed, return_index=True)
-        for contract, start, end in zip(which, starts, [*starts[1:], len(routed)], strict=False):
-            master.add(int(contract), used[start:end], flow_kw[start:end])
+        for column in _cheapest(arcs, room_kw, market, cost, np.where(local, 0, budget), crowding):
+            master.add(*column)
 
-    narrowness = 1 / (arcs.capacity_kw + 1.0)
+    narrowness = 1 / (room_kw.ravel() + 1.0)
     offer(narrowness, np.where(worth > 0, np.inf, 0), _CROWDING)
     rounds = known = 0
     while len(master.columns) > known:
@@ -113,12 +114,35 @@ def solve_routed_lp(
         cost, budget = master.solve()
         # Among equally cheap routings prefer wide arcs, by too little to change the optimum.
         offer(cost + 1e-3 * _TOLERANCE * narrowness, budget - _TOLERANCE)
-    return _solution(master, arcs, worth, rounds)
+    return _solution(master, room_kw.ravel(), worth, rounds)
 
 
-def _solution(master: _Master, arcs: Corridors, worth: Floats, rounds: int) -> RoutedSolution:
+def _cheapest(
+    arcs: Corridors, room_kw: Ints, market: Market, cost: Floats, budget: Floats, crowding: float
+) -> Iterator[tuple[int, Ints, Ints]]:
+    """The arcs and kW of each contract that can be routed, in all its periods, under its budget."""
+    left, found = budget.copy(), []
+    for period, own_cost in enumerate(cost.reshape(room_kw.shape)):
+        flowing = market.flowing(period)
+        contract = market.contract[flowing]
+        routed, used, flow_kw = cheapest_routings(
+            arcs.first, arcs.outgoing, arcs.head, room_kw[period], own_cost, crowding,
+            market.seller[flowing], market.buyer[flowing], market.size_kw[flowing], left[contract],
+        )  # fmt: skip
+        left[contract] -= np.bincount(routed, own_cost[used] * flow_kw, len(flowing))
+        left[np.delete(contract, routed)] = -np.inf
+        found.append((contract[routed], used + period * len(own_cost), flow_kw))
+    owner, used, flow_kw = map(np.concatenate, zip(*found, strict=True))
+    order = np.argsort(owner, kind="stable")
+    which, starts = np.unique(owner[order], return_index=True)
+    for each, own in zip(which.tolist(), np.split(order, starts[1:]), strict=False):
+        if left[each] > -np.inf:
+            yield each, used[own], flow_kw[own]
+
+
+def _solution(master: _Master, room_kw: Ints, worth: Floats, rounds: int) -> RoutedSolution:
     shares: Any = np.zeros(len(worth))
-    flow_kw = sparse.csr_array((len(worth), len(arcs.head)))
+    flow_kw = sparse.csr_array((len(worth), len(room_kw)))
     if master.columns:
         weights = master.weights()
         owners, used, amounts = zip(*master.columns.values(), strict=True)
@@ -130,4 +154,4 @@ def _solution(master: _Master, arcs: Corridors, worth: Floats, rounds: int) -> R
         flow_kw = sparse.csr_array((entries, where), shape=flow_kw.shape)
         flow_kw.eliminate_zeros()
     shares = shares.clip(max=1)
-    return RoutedSolution(float(worth @ shares), shares, flow_kw, arcs.capacity_kw, rounds)
+    return RoutedSolution(float(worth @ shares), shares, flow_kw, room_kw, rounds)

@@ -1,25 +1,14 @@
 """What a run served and refused: in all, by cause and by priority."""
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from gridclear.model.contracts import Contracts
+from gridclear.model.market import Market
 from gridclear.model.units import KW_PER_MW, Floats, Ints, Mask
 
 Row = dict[str, Any]
-
-
-class Market(NamedTuple):
-    rows: Contracts
-    contracts: Contracts
-    hours: Floats
-    contract_of_row: Ints
-
-
-def market_of(book: Contracts) -> Market:
-    return Market(book, book, np.ones(len(book)), np.arange(len(book)))
 
 
 def size_of(market: Market) -> Row:

@@ -8,11 +8,10 @@ import numpy as np
 from gridclear.config.scenario import Scenario
 from gridclear.model.errors import InputError, suggest
 from gridclear.model.network import Network
-from gridclear.model.terms import PhysicsName
 from gridclear.model.units import KW_PER_MW, UNLIMITED, Floats, Ints, apportion, to_mw
 from gridclear.physics.dc.powerflow import PowerFlow
-from gridclear.physics.dispatch import islands, max_flow_kw, overview
-from gridclear.physics.registry import prepare
+from gridclear.physics.dispatch import common_output_kw, max_flow_kw, overview
+from gridclear.physics.registry import PhysicsName, prepare
 
 _SHARE_TOLERANCE = 5e-4  # how near whole MW must bring the max flow to its share; else use kW
 _MOST_KW = 10**15  # in total, so that sums stay exact as floats
@@ -53,21 +52,8 @@ def facts_about(network: Network, physics: PhysicsName) -> dict[str, float | Non
 
 
 def dispatch_fits(network: Network, physics: PhysicsName) -> bool:
-    """Whether central dispatch is known to serve all demand, of which there is some.
-
-    Under DC physics only one dispatch is tried: all plants at a common share of their supply.
-    """
-    if not network.demand_kw.any():
-        return False
-    if physics == "transport":
-        return max_flow_kw(network) == network.demand_kw.sum()
-    if (output_kw := _common_share(network)) is None:
-        return False
-    injection_kw = np.zeros_like(network.demand_kw)
-    island = islands(network)
-    for number in np.unique(island[network.demand_kw > 0]):
-        injection_kw[island == number] = apportion(output_kw[island == number])
-    return prepare(physics, network).carries(injection_kw - network.demand_kw)
+    """Whether central dispatch is known to serve all demand, of which there is some."""
+    return bool(network.demand_kw.any()) and prepare(physics, network).serves_demand()
 
 
 def _unmet(scenario: Scenario, key: str, why: str) -> InputError:
@@ -154,7 +140,7 @@ def _search(
 def _tightened(network: Network, margin: float, floor: float, scenario: Scenario) -> Network:
     """Rate each line from its DC flow. A line without a limit stays without one."""
     _require_limits(network, scenario, "lines")
-    if (output_kw := _common_share(network)) is None:
+    if (output_kw := common_output_kw(network)) is None:
         why = "an island has less supply than demand, so there is no dispatch to rate lines from."
         raise _unmet(scenario, "lines", f"{why} Raise supply, lower demand, or use 'scale'.")
     flowing = network
@@ -173,17 +159,6 @@ def _rerated(network: Network, capacity_kw: Ints, factor: float | Floats) -> Net
     """The emergency ratings change by the same factor as the normal ones."""
     emergency_kw = None if network.emergency_kw is None else _scaled(network.emergency_kw, factor)
     return replace(network, capacity_kw=capacity_kw, emergency_kw=emergency_kw)
-
-
-def _common_share(network: Network) -> Floats | None:
-    """Each bus's output when an island's plants all run at one share. None if one is short."""
-    island = islands(network)
-    supply_kw, demand_kw = (
-        np.bincount(island, kw) for kw in (network.supply_kw, network.demand_kw)
-    )
-    if np.any(supply_kw < demand_kw):
-        return None
-    return network.supply_kw * (demand_kw / np.maximum(supply_kw, 1))[island]
 
 
 def _require_demand(network: Network, scenario: Scenario, key: str) -> None:

@@ -16,7 +16,7 @@ from gridclear.config.dependence import RELAXATIONS, groups
 from gridclear.config.schema import Study
 from gridclear.config.sweep import Point
 from gridclear.config.variant import Variant
-from gridclear.model.contracts import Contracts, injections_kw
+from gridclear.model.contracts import Contracts
 from gridclear.model.errors import CheckError, InputError, SolverError, TimeLimitError
 from gridclear.model.network import Network
 from gridclear.model.terms import COMPLETE
@@ -78,7 +78,7 @@ class GroupSolver:
         self._physics = prepare(point.physics, network)
         self._keywords = {v.name: registry.keywords(v.algorithm, v.options) for v in self.variants}
         self._power_flow = None
-        if point.physics == "transport":
+        if not self._physics.kind.has_factors:
             with suppress(InputError):  # the reactances allow no DC flow
                 self._power_flow = PowerFlow(network)
         self._warm = False
@@ -95,7 +95,7 @@ class GroupSolver:
         if self._group == RELAXATIONS:
             rows.append(_bounds(instance, self._study.bound) | {"book": _digest(contracts)})
         shared = {"scenario": self._point.name, "replicate": replicate}
-        shared |= measures.size_of(measures.market_of(contracts))
+        shared |= measures.size_of(instance.market)
         return pa.Table.from_pylist([shared | row for row in rows], SOLVED)
 
     def _warm_up(self, instance: Instance) -> None:
@@ -109,7 +109,7 @@ class GroupSolver:
 
     def _runs(self, instance: Instance, replicate: int) -> Iterator[Row]:
         for variant in self.variants:
-            whole = variant.options.get("satisfaction", "whole") == "whole"
+            whole = registry.is_whole(variant.algorithm, variant.options)
             for epsilon in self._study.epsilons if variant.uses_epsilon else [None]:
                 try:
                     row = self._run(instance, replicate, variant, epsilon)
@@ -127,7 +127,7 @@ class GroupSolver:
         run = running.run(instance, name, keywords, np.random.default_rng(seed), epsilon)
         clearing = run.clearing
         running.verify(instance, variant.name, clearing)
-        row = {
+        row: Row = {
             "status": clearing.status,
             "message": _STOPPED.get(clearing.status),
             "accepted": run.accepted,
@@ -136,27 +136,21 @@ class GroupSolver:
             "proven_bound": clearing.proven_bound,
             "lambda": clearing.lambda_,
             "cpu_seconds": run.cpu_seconds,
-            "served": to_mw(clearing.served_kw),
+            "served": to_mw(run.served_kw),
             "bisection": [(step + 1, *attempt) for step, attempt in enumerate(clearing.tries)],
         }
         if name == "exact" and clearing.status == "optimal":
             row["proves"] = _PROVED_BY_EXACT.get(keywords["satisfaction"])
         if self._power_flow is not None:
-            injection_kw = injections_kw(instance.contracts, clearing.served_kw)
-            if self._power_flow.balances(injection_kw):
-                row["dc_overloads"] = self._power_flow.overloads(injection_kw)
+            row["dc_overloads"] = self._power_flow.overloads(instance.market, clearing.served_kw)
         cause = None
         if epsilon is None:
-            reasons = explain(instance.physics, instance.contracts, clearing)
+            reasons = explain(instance.physics, instance.market, clearing)
             row |= {"available": to_mw(reasons.available_kw), "limited_by": reasons.limited_by}
             if clearing.status in COMPLETE:
                 row["blocking"] = [tuple(bottleneck) for bottleneck in reasons.bottlenecks]
-            cause = [
-                "supply" if "supply of" in text else "lines" if "line" in text else ""
-                for text in reasons.limited_by
-            ]
-        market = measures.market_of(instance.contracts)
-        return row | measures.service(market, clearing.served_kw, epsilon is not None, cause)
+            cause = reasons.cause
+        return row | measures.service(instance.market, run.served_kw, epsilon is not None, cause)
 
 
 def _failure(error: SolverError) -> Row:

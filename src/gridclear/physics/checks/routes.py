@@ -1,95 +1,60 @@
-"""The independent check of a clearing. It shares no code with the kernels that it checks."""
+"""The independent check under transport physics.
 
-from collections.abc import Iterator
-from functools import lru_cache
-from threading import Lock
-from typing import Any
+A flow that balances at each bus and fits each line is a proof, wherever it came from. If the
+one that is offered proves nothing, a networkx max flow decides.
+"""
 
 import numpy as np
 
-from gridclear.model.contracts import Contracts, injections_kw, sales_kw
 from gridclear.model.errors import CheckError
+from gridclear.model.market import Market
 from gridclear.model.network import Network
-from gridclear.model.terms import PhysicsName
-from gridclear.model.units import UNLIMITED, Ints, sum_at, to_mw
+from gridclear.model.units import Floats, Ints, sum_at, to_mw
+from gridclear.physics.checks.sales import when
 
-Routing = tuple[Ints, Ints, Ints]  # from bus, to bus and kW
-_SOURCE, _SINK = -1, -2
-
-
-def verify(
-    physics: PhysicsName,
-    network: Network,
-    contracts: Contracts,
-    served_kw: Ints,
-    routing: Routing | None = None,
-) -> None:
-    """Raise `CheckError` unless the clearing is feasible.
-
-    Under transport physics a `routing` that proves it may be offered in place of a fresh max flow.
-    """
-    for contract in np.flatnonzero((served_kw < 0) | (served_kw > contracts.size_kw)):
-        raise CheckError(f"contract {contracts.ids[contract]} is served outside its size")
-    for bus in np.flatnonzero(sales_kw(contracts, served_kw) > network.supply_kw):
-        raise CheckError(f"bus {network.buses[bus]} sells more than its supply")
-    injection_kw = injections_kw(contracts, served_kw)
-    if physics != "transport":
-        from gridclear.physics.checks.flows import verify_flows  # SciPy is slow to import
-
-        verify_flows(network, injection_kw, outages=physics == "dc-n-1")
-    elif routing is not None:
-        _verify_routing(network, injection_kw, routing)
-    elif shortfall_kw := undeliverable_kw(network, injection_kw):
-        raise CheckError(f"{to_mw(shortfall_kw):g} MW have no route within the lines' capacities")
+Routing = tuple[Ints, Ints, Ints]  # from bus, to bus, and kW as periods by arcs
 
 
-def undeliverable_kw(network: Network, injection_kw: Ints) -> int:
-    """How much of the injections a networkx max flow leaves stranded."""
-    from networkx.algorithms.flow import preflow_push
+def verify_routes(market: Market, reserve: float, stretch_kw: Ints, routing: Routing) -> None:
+    """Raise `CheckError` unless, in each period, some flow carries all that is sold."""
+    network = market.network
+    capacity_kw = np.floor(network.capacity_kw * (1.0 - reserve) + 1e-6)
+    capacity_kw[np.isinf(to_mw(network.capacity_kw))] = np.inf
+    injection_kw = market.injections_kw(stretch_kw) + market.held.injections_kw(market.held.size_kw)
+    injection_kw = injection_kw[:, : len(network.buses)]
+    for period in np.flatnonzero(~proves(network, capacity_kw, injection_kw, routing)).tolist():
+        if shortfall_kw := _undeliverable_kw(network, capacity_kw, injection_kw[period]):
+            raise CheckError(
+                f"{to_mw(shortfall_kw):g} MW have no route within the lines' capacities"
+                + when(market, period)
+            )
 
-    total = int(injection_kw[injection_kw > 0].sum())
-    if not total:
-        return 0
-    graph, residual, lock = _flow_network(network)
-    with lock:
-        for bus, kw in enumerate(injection_kw.tolist()):
-            residual.succ[_SOURCE][bus]["capacity"] = max(kw, 0)
-            residual.succ[bus][_SINK]["capacity"] = max(-kw, 0)
-        preflow_push(graph, _SOURCE, _SINK, residual=residual, value_only=True)
-        return total - residual.graph["flow_value"]
+
+def proves(network: Network, capacity_kw: Floats, injection_kw: Ints, routing: Routing) -> Ints:
+    """Whether, in each period, the routing carries the injections within the capacities."""
+    tails, heads, flow_kw = routing
+    buses, lines = len(network.buses), len(network.lines)
+    ends = np.sort([np.append(network.from_bus, tails), np.append(network.to_bus, heads)], axis=0)
+    pairs, pair = np.unique(ends[0] * buses + ends[1], return_inverse=True)
+    spare_kw = np.bincount(pair[:lines], capacity_kw, len(pairs))
+    return np.array(
+        [
+            np.array_equal(sum_at(tails, kw, buses) - sum_at(heads, kw, buses), injected_kw)
+            and np.all(sum_at(pair[lines:], np.abs(kw), len(pairs)) <= spare_kw)
+            for kw, injected_kw in zip(flow_kw, injection_kw, strict=True)
+        ]
+    )
 
 
-@lru_cache(maxsize=1)
-def _flow_network(network: Network) -> tuple[Any, Any, Lock]:
-    """Building networkx's graphs costs more than a max flow, which starts from zero each time."""
+def _undeliverable_kw(network: Network, capacity_kw: Floats, injection_kw: Ints) -> int:
     import networkx as nx
 
-    capacity: dict[tuple[int, int], int] = {}
-    for a, b, kw in _rows(network.from_bus, network.to_bus, network.capacity_kw):
-        capacity[a, b] = capacity[b, a] = capacity.get((a, b), 0) + kw
-    for bus in range(len(network.buses)):
-        capacity[_SOURCE, bus] = capacity[bus, _SINK] = UNLIMITED
-    graph = nx.DiGraph()
-    graph.add_weighted_edges_from(((*arc, kw) for arc, kw in capacity.items()), weight="capacity")
-    residual = nx.algorithms.flow.build_residual_network(graph, "capacity")
-    return graph, residual, Lock()
-
-
-def _verify_routing(network: Network, injection_kw: Ints, routing: Routing) -> None:
-    tails, heads, flow_kw = routing
-    buses = len(network.buses)
-    if np.any(sum_at(tails, flow_kw, buses) - sum_at(heads, flow_kw, buses) != injection_kw):
-        raise CheckError("the flows do not carry the injections")
-    spare: dict[frozenset[int], int] = {}
-    for a, b, kw in _rows(network.from_bus, network.to_bus, network.capacity_kw):
-        pair = frozenset((a, b))
-        spare[pair] = min(spare.get(pair, 0) + kw, UNLIMITED)
-    for a, b, kw in _rows(tails, heads, flow_kw):
-        pair = frozenset((a, b))
-        spare[pair] = spare.get(pair, 0) - abs(kw)
-        if spare[pair] < 0:
-            raise CheckError(f"the lines {network.buses[a]} - {network.buses[b]} are overloaded")
-
-
-def _rows(*columns: Ints) -> Iterator[tuple[int, ...]]:
-    return zip(*(column.tolist() for column in columns), strict=True)
+    total = int(injection_kw.clip(min=0).sum())
+    graph = nx.empty_graph(["source", "sink"], nx.DiGraph)
+    lines = network.from_bus.tolist(), network.to_bus.tolist(), capacity_kw.clip(max=total)
+    for a, b, kw in zip(*lines, strict=True):
+        before = graph.edges[a, b]["capacity"] if graph.has_edge(a, b) else 0
+        graph.add_edges_from([(a, b), (b, a)], capacity=before + int(kw))
+    for bus, kw in enumerate(injection_kw.tolist()):
+        graph.add_edge(*(("source", bus) if kw > 0 else (bus, "sink")), capacity=abs(kw))
+    return total - nx.maximum_flow_value(graph, "source", "sink")

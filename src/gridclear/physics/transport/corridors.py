@@ -31,6 +31,10 @@ class Corridors:
         self.outgoing: Ints = np.argsort(self.tail, kind="stable")
         self.first: Ints = np.searchsorted(self.tail[self.outgoing], np.arange(buses + 1))
 
+    def of_lines(self) -> tuple[Ints, Ints]:
+        """The lines that join two buses, and the corridor of each."""
+        return self._lines, self._corridor
+
     @cached_property
     def lines(self) -> list[list[int]]:
         """The network's lines in each corridor."""

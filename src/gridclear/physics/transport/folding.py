@@ -22,11 +22,6 @@ class Grid(NamedTuple):
     capacity_kw: Ints
 
 
-def unfolded(network: Network) -> Grid:
-    buses = np.arange(len(network.buses))
-    return Grid(buses, network.from_bus, network.to_bus, network.capacity_kw)
-
-
 def folded(network: Network, least_kw: Ints, most_kw: Ints) -> Grid:
     """The smaller grid that carries the same injections, among those within these bounds."""
     least, most = least_kw.tolist(), most_kw.tolist()

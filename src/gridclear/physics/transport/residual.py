@@ -49,6 +49,20 @@ class State(NamedTuple):
     counters: Ints
 
 
+class Book(NamedTuple):
+    """A market's stretches, as in `Schedule`, and what is served so far."""
+
+    offsets: Ints
+    first: Ints
+    last: Ints
+    seller: Ints
+    buyer: Ints
+    size: Ints
+    largest: Ints  # per contract
+    present: Ints
+    served: Ints  # per contract
+
+
 def empty_state(graph: Graph) -> State:
     """The residual network with no flow."""
     buses, corridors = len(graph.root), len(graph.head) // 2
@@ -67,6 +81,15 @@ def empty_state(graph: Graph) -> State:
         saved=zeros(corridors),
         counters=zeros(6),
     )
+
+
+@inlined
+def _on(state: State, residual: Ints) -> State:
+    """The scratch space with one period's residual network."""
+    return State(
+        residual, state.seen, state.reached_by, state.queues, state.overloaded, state.touched,
+        state.touched_in, state.saved, state.counters,
+    )  # fmt: skip
 
 
 @inlined
@@ -181,42 +204,52 @@ def _send(graph: Graph, state: State, seller: int, buyer: int, amount: int) -> b
 
 
 @allocation_free
-def route(graph: Graph, state: State, surplus: Ints) -> bool:
-    """Add the net injections in `surplus`, which is overwritten. False if they do not fit."""
-    for bus in graph.roots_first[::-1]:
-        arc = graph.to_parent[bus]
-        if arc >= 0:
-            _shift(state, arc, surplus[bus])
-            surplus[graph.head[arc]] += surplus[bus]
-        elif surplus[bus] != 0:
-            return False
-    for arc in range(len(graph.head)):
-        if state.residual[arc] < 0 and not _relieve(graph, state, arc):
-            return False
+def route(graph: Graph, scratch: State, residuals: Ints, surpluses: Ints) -> bool:
+    """Add each period's net injections, which are overwritten. False if they do not fit."""
+    for period in range(len(residuals)):
+        state, surplus = _on(scratch, residuals[period]), surpluses[period]
+        for bus in graph.roots_first[::-1]:
+            arc = graph.to_parent[bus]
+            if arc >= 0:
+                _shift(state, arc, surplus[bus])
+                surplus[graph.head[arc]] += surplus[bus]
+            elif surplus[bus] != 0:
+                return False
+        for arc in range(len(graph.head)):
+            if state.residual[arc] < 0 and not _relieve(graph, state, arc):
+                return False
     return True
 
 
 @allocation_free
 def admit(
-    graph: Graph,
-    state: State,
-    candidates: Ints,
-    seller: Ints,
-    buyer: Ints,
-    size: Ints,
-    unsold: Ints,
-    served: Ints,
+    graph: Graph, scratch: State, residuals: Ints, book: Book, candidates: Ints, unsold: Ints
 ) -> None:
-    """Serve each candidate whole, in turn, if it fits."""
+    """In a market of one period, serve each candidate whole, in turn, if it fits."""
+    state = _on(scratch, residuals[0])
     for contract in candidates:
-        source, sink, amount = seller[contract], buyer[contract], size[contract]
-        if served[contract] or amount > unsold[source] or graph.root[source] != graph.root[sink]:
+        source, sink, amount = book.seller[contract], book.buyer[contract], book.size[contract]
+        if book.served[contract] or amount > unsold[source]:
+            continue
+        if graph.root[source] != graph.root[sink]:
             continue
         if _send(graph, state, source, sink, amount):
-            served[contract] = amount
+            book.served[contract] = book.present[contract] = amount
             unsold[source] -= amount
         else:
             _undo(state)
+
+
+@allocation_free
+def add(
+    graph: Graph, scratch: State, residuals: Ints, book: Book, contract: int, more: Ints
+) -> None:
+    """Send more of each of a contract's stretches, which is known to fit."""
+    for at in range(len(more)):
+        stretch = book.offsets[contract] + at
+        for period in range(book.first[stretch], book.last[stretch]):
+            state = _on(scratch, residuals[period])
+            _send(graph, state, book.seller[stretch], book.buyer[stretch], more[at])
 
 
 @compiled
@@ -267,3 +300,23 @@ def room(graph: Graph, state: State, seller: int, buyer: int, wanted: int) -> tu
     if wanted > 0:
         _undo(state)
     return wanted, cut
+
+
+@compiled
+def most(
+    graph: Graph, scratch: State, residuals: Ints, book: Book, contract: int, top: int, least: int
+) -> tuple[int, int, Ints]:
+    """How far a contract can be raised toward `top`, with the period and cut that stop it."""
+    stopped_in, stopped_by = 0, np.empty(0, np.int64)
+    for stretch in range(book.offsets[contract], book.offsets[contract + 1]):
+        scale, present = book.largest[contract] / book.size[stretch], book.present[stretch]
+        for period in range(book.first[stretch], book.last[stretch]):
+            wanted = int(np.ceil(top / scale - 1e-6)) - present
+            state = _on(scratch, residuals[period])
+            fitting, cut = room(graph, state, book.seller[stretch], book.buyer[stretch], wanted)
+            allowed = max(int((present + fitting) * scale), book.served[contract])
+            if fitting < wanted and allowed < top:
+                top, stopped_in, stopped_by = allowed, period, cut
+                if top < least:
+                    return top, stopped_in, stopped_by
+    return top, stopped_in, stopped_by
