@@ -7,7 +7,8 @@ import pyarrow.parquet as pq
 import pytest
 
 from gridclear import InputError, read_contracts
-from gridclear.formats.decisions import write_decisions
+from gridclear.formats.book_columns import decision_columns
+from gridclear.formats.output import write_table
 from gridclear.formats.tables import writers
 from tests.formats.samples import contract_rows, save, save_workbook
 
@@ -21,7 +22,7 @@ def book(tmp_path):
 
 def write(path, book):
     served_kw, available_kw = np.array([5000, 0]), np.array([0, 1500])
-    write_decisions(path, book, served_kw, available_kw, ["", "lines L1, L2"], {"key": "value"})
+    write_table(path, decision_columns(book, served_kw, available_kw, ["", "lines L1, L2"]), {})
     return path
 
 

@@ -42,7 +42,7 @@ def test_fractions_of_a_kw_keep_their_total(tmp_path):
         (LINES, BUSES + "Source: planning model\n", "row 5.* no values and no line", 4),
         (LINES, BUSES.replace("supply_mw", "output"), "no limits. Ignored: 'output'", 3),
         (LINES.replace("reactance", "reactence"), BUSES, "Ignored: 'reactence'", 3),
-        ("from,to,mw,In service\nA,B,1,yes\nA,B,1,no\n", None, "row 3.*line is in service", 2),
+        ("from,to,mw,In service\nA,B,1,yes\nA,B,1,?\n", None, "row 3.*line is in service", 2),
         ("from,to,mw\nNorth,B,1\nnorth,C,1\n", None, "'north' was taken for the bus 'North'", 3),
     ],
 )

@@ -78,9 +78,10 @@ def clear(
     with progress.stages() as announce, redirect_stdout(sys.stderr):
         announce("Reading the network")
         from gridclear.algorithms.clear import clear as clear_contracts
+        from gridclear.formats.book_columns import decision_columns
         from gridclear.formats.contracts import read_contracts
-        from gridclear.formats.decisions import write_decisions
         from gridclear.formats.network import read_network
+        from gridclear.formats.output import write_table
         from gridclear.model.units import to_kw
 
         _check_algorithm(algorithm, settings["options"], epsilon)
@@ -99,7 +100,11 @@ def clear(
                 "gridclear_settings": json.dumps(inputs | settings | {"epsilon": result.epsilon}),
             }
             served_kw, available_kw = to_kw(result.served), to_kw(result.available)
-            write_decisions(out, contracts, served_kw, available_kw, result.limited_by, metadata)
+            write_table(
+                out,
+                decision_columns(contracts, served_kw, available_kw, result.limited_by),
+                metadata,
+            )
 
     if as_json:
         if caveat := summary.CAVEATS.get(result.status):
@@ -142,7 +147,7 @@ def _check_algorithm(algorithm: str, options: dict[str, Any], epsilon: float | N
 
 
 def _check_output(out: Path, network_path: Path, contracts_path: Path) -> None:
-    from gridclear.formats.decisions import check_destination
+    from gridclear.formats.output import check_destination
     from gridclear.formats.sources import network_files
 
     check_destination(out, inputs=[contracts_path, *network_files(network_path)])

@@ -57,7 +57,7 @@ def read_held(point: Point, network: "Network") -> "Contracts | None":
         return None
     from gridclear.formats import contracts
 
-    return contracts.read_contracts(locate(point.held), network)
+    return contracts.read_held(locate(point.held), network)
 
 
 def _existing(key: str, *names: str | None) -> list[Path]:

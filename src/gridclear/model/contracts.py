@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 
@@ -70,6 +71,17 @@ def placed_on(network: Network, contracts: Contracts) -> Contracts:
         seller=position[contracts.seller],
         buyer=position[contracts.buyer],
     )
+
+
+def not_used(network: Network, *books: Contracts | Path | None) -> list[str]:
+    """What the inputs hold in vain. A file or sheet is not in vain if another input is in it."""
+    inputs = [network, *(book for book in books if isinstance(book, Contracts))]
+    sources = [each.source for each in inputs] + [str(b) for b in books if isinstance(b, Path)]
+    files = [source.partition(", sheet ")[0] for source in sources]
+    read = {Path(place).absolute() for place in (*sources, *files)}
+    entries = dict.fromkeys(entry for each in inputs for entry in each.not_used)
+    places = {entry: entry.rpartition(": the whole ")[0] for entry in entries}
+    return [entry for entry, at in places.items() if not (at and Path(at).absolute() in read)]
 
 
 def sales_kw(contracts: Contracts, served_kw: Ints) -> Ints:

@@ -122,6 +122,20 @@ class Network:
         """Each party's position, by name."""
         return {name: position for position, name in enumerate(self.parties)}
 
+    def lines_named(self, name: str) -> list[int]:
+        """The line of this name, or else its circuits `name#1`, `name#2` and so on."""
+        return self.line_index.get(name, [])
+
+    @cached_property
+    def line_index(self) -> dict[str, list[int]]:
+        """The positions that each name of a line stands for."""
+        index: dict[str, list[int]] = {}
+        for position, name in enumerate(self.lines):
+            whole, _, circuit = name.rpartition("#")
+            if whole and circuit.isdigit():
+                index.setdefault(whole, []).append(position)
+        return index | {name: [position] for position, name in enumerate(self.lines)}
+
     @property
     def rating_after_outage_kw(self) -> Ints:
         """Each line's emergency rating, or its capacity if there are none."""

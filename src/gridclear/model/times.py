@@ -1,5 +1,6 @@
 """When each row of a book, or of the base injections, flows."""
 
+import re
 import unicodedata
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ from gridclear.model.units import Ints, Mask, freeze
 
 Moments = NDArray[np.datetime64]
 
-_ALWAYS = {"", "all", "24h", "7x24", "24x7", "atc", "rtc", "flat", "base", "baseload"}
+_ALWAYS = {"", "all", "24h", "7x24", "24x7", "24.7", "atc", "rtc", "flat", "base", "baseload"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,5 +35,8 @@ class Times:
 def label_key(label: str) -> str:
     """What is left of a label without case and punctuation; "" if it is in every period."""
     plain = unicodedata.normalize("NFKC", label).casefold().replace("×", "x")
-    key = "".join(filter(str.isalnum, plain))
+    # Numbers stay apart, so that hours 1-12 are not hours 11-2, and lose their leading zeros.
+    parts = re.findall(r"[0-9]+|[^\W_0-9]+", re.sub(r"(?<=[0-9])\.0+$", "", plain.strip()))
+    spaced = " ".join(part.lstrip("0") or "0" for part in parts)
+    key = re.sub(r"(?<=[0-9]) (?=[0-9])", ".", spaced).replace(" ", "")
     return "" if key in _ALWAYS else key

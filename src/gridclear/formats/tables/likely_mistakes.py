@@ -1,66 +1,90 @@
 """Warn of input that was read without fault, but probably not as its author meant it."""
 
 import re
+import shlex
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
-from gridclear.formats.faults import quoted, warn
+from gridclear.formats.faults import counted, listed, quoted, warn
 from gridclear.formats.sources import TABLE_SUFFIXES
 from gridclear.formats.tables.cells import shown
-from gridclear.formats.tables.headers import resembles
+from gridclear.formats.tables.headers import column_flag, header_key, misspells, resembles
 from gridclear.formats.tables.table import Table
 from gridclear.model.units import Floats, Ints
 
 _LIKE_BUSES = re.compile(r"(?<![a-z])(?:bus|buses|busses|nodes?)(?![a-z])")
-_STATUS = re.compile(r"(?:br|line)?[ _-]?(?:status|in[ _-]?service|active)", re.IGNORECASE)
-_PERIOD = re.compile(r"(?:delivery[ _-]?)?(?:hour|period|interval|snapshot)", re.IGNORECASE)
-_SWITCHED_OFF = {"0", "0.0", "false", "no", "n", "off", "open", "out", "out of service", "inactive"}
+_LIKE_GRID = re.compile(
+    r"(?<![a-z])(?:(?:dc|hvdc|tie)?lines?|branch(?:es)?|cables?|links?|hvdc|converters?|switch(?:es)?"
+    r"|transformers?|trafos?|gens?|generators?|injections?|hubs?|interfaces?|flowgates?"
+    r"|contingenc(?:y|ies))(?![a-z])"
+)
+_LIKE_TIME = re.compile(
+    r"(?:delivery|flow|operating|local|utc|gmt)?(?:date|day|time|datetime|timestamp|hour|period"
+    r"|interval|month|week|quarter|season|year|block|mtu)(?:utc|gmt|local|beginning|start)?"
+)
+_SALES = {"sell", "sale", "sold", "sales", "resale"}
+_DEAD = {
+    *("cancelled", "canceled", "withdrawn", "refused", "rejected", "declined", "denied"),
+    *("invalid", "annulled", "retracted", "superseded", "displaced", "terminated", "void"),
+}
+# Headers that probably stand for a column, but not surely enough to be read as it.
+_HINTS = {
+    "shift_degrees": re.compile("angle|.*phaseshift.*"),
+    "emergency_mw": re.compile("rateb|ratingb|rate2|sterating"),
+    "circuits": re.compile("parallel"),
+}
 
 
 def warn_of_ignored_columns(table: Table) -> None:
-    """Name the headers that look like a slip for an optional column."""
-    ignored = list(table.others())
+    """Name the headers that look like an optional column which is missing."""
+    ignored = table.others()
     for column in table.layout.columns:
-        if column.name in table.known or not ignored:
+        if column.name in table.known or column.header == "" or not ignored:
             continue
-        alike = [header for header in ignored if resembles(header, column)]
+        hint = _HINTS.get(column.name)
+        alike = [
+            header
+            for header, cells in ignored.items()
+            if (resembles if column.synonyms else misspells)(header, column)
+            or (hint and hint.fullmatch(header_key(header)) and _distinct(cells) - {"", "0", "1"})
+        ]
         # Whatever it is called, an overlooked supply column would lift every seller's limit.
         is_supply = column.name == "supply_mw"
         if alike or is_supply:
+            flag = column_flag(table.layout, column.name, alike[0] if alike else "HEADER")
             warn(
                 f"{table.source}: there is no column {column.name!r}"
                 f"{', so sellers have no limits' * is_supply}. Ignored: "
-                f"{', '.join(map(quoted, (alike or ignored)[:5]))}. Rename it if it is that column."
+                f"{listed(alike or ignored)}. If one is that column, give {flag}."
             )
 
 
-def warn_of_unread_buses(lines_file: Path) -> None:
-    """Name a file such as "buses (1).csv" beside a lines table that was read alone."""
+def warn_of_unread_tables(unread: Mapping[str, str], lines_file: Path, has_buses: bool) -> None:
+    """Name the files and sheets, given with their titles, that look like parts of the grid."""
+    titles = {entry.rpartition(": the whole ")[0]: title.lower() for entry, title in unread.items()}
+    if parts := [place for place, title in titles.items() if _LIKE_GRID.search(title)]:
+        warn(
+            f"{'; '.join(parts[:5])}: not read, so the grid may lack lines, limits or supply. Put "
+            "what counts in the tables lines, transformers, buses, injections, hubs, interfaces "
+            "or contingencies."
+        )
+    if has_buses:
+        return
     with suppress(OSError):
-        for file in sorted(lines_file.parent.iterdir()):
-            is_table = file.suffix.lower() in TABLE_SUFFIXES and file != lines_file
-            if is_table and _LIKE_BUSES.search(file.stem.lower()):
-                warn(
-                    f"{file} was not read, so sellers have no limits. If it lists the buses, name "
-                    f"the two files lines{lines_file.suffix} and buses{file.suffix}."
-                )
-                return
-
-
-def warn_of_status_column(lines: Table) -> None:
-    """Say that lines which a column marks as switched off are in the network all the same."""
-    for header, cells in lines.others().items():
-        if not _STATUS.fullmatch(header):
-            continue
-        off = [at for at, cell in enumerate(cells) if shown(cell).strip().lower() in _SWITCHED_OFF]
-        if off:
-            warn(
-                f"{lines.source}, row {lines.row_numbers[off[0]]}: the column {quoted(header)} is "
-                f"ignored, so this line is in service (lines like it: {len(off):,}). "
-                "Remove the rows of lines that are out of service."
-            )
+        files = set(lines_file.parent.iterdir()) - {lines_file}
+        titles |= {
+            str(file): file.stem.lower()
+            for file in sorted(files)
+            if file.suffix.lower() in TABLE_SUFFIXES
+        }
+    for place in [place for place, title in titles.items() if _LIKE_BUSES.search(title)][:1]:
+        warn(
+            f"{place} was not read, so sellers have no limits. If it lists the buses, name the "
+            "two tables lines and buses."
+        )
 
 
 def warn_of_bare_buses(buses: Table, reached: Ints) -> None:
@@ -87,23 +111,59 @@ def warn_of_zero_ratings(lines: Table, capacity_mw: Floats) -> None:
         )
 
 
-def warn_of_periods(contracts: Table) -> None:
-    """Say that contracts for several hours or days are cleared as if for one."""
-    for header, cells in contracts.others().items():
-        if _PERIOD.fullmatch(header) and len(set(cells)) > 1:
+def warn_of_book(book: Table) -> None:
+    """Give every warning that is due for a book."""
+    warn_of_ignored_columns(book)
+    warn_of_ignored_times(book)
+    warn_of_sales_and_dead_rows(book)
+    if re.search(r"[kg]w", header := book.header("price"), re.IGNORECASE):
+        warn(
+            f"{book.source}, column {quoted(header)}: prices are taken as they stand, "
+            "per MWh. Convert them if the amount of revenue matters."
+        )
+
+
+def warn_of_ignored_times(table: Table) -> None:
+    """Say that rows for several days or hours are taken as flowing at once."""
+    if {"start", "end"} <= set(table.known) or table.layout["period"].header == "":
+        return
+    for header, cells in table.others().items():
+        if _LIKE_TIME.fullmatch(header_key(header)) and len(_distinct(cells) - {""}) > 1:
+            column = "day" if "period" in table.known else "period"
             warn(
-                f"{contracts.source}: the column {quoted(header)} is ignored, so all contracts are "
-                "cleared as flowing at once. Give each period a file of its own."
+                f"{table.source}: the column {quoted(header)} is not used, so rows that differ "
+                f"only in it flow at once. If it says when they flow, give "
+                f"{column_flag(table.layout, column, header)}, or add the columns start and end."
             )
 
 
-def warn_of_price_unit(contracts: Table) -> None:
-    """Say that a price per kWh is not converted."""
-    if "price" not in contracts.known:
-        return
-    header = contracts.headers[contracts.known["price"].position]
-    if re.search(r"[kg]w", header, re.IGNORECASE):
+def warn_of_sales_and_dead_rows(book: Table) -> None:
+    """Name the columns that mark rows which should not count as purchases."""
+    findings, flags = [], []
+    for header, cells in book.others().items():
+        values = _distinct(cells)
+        if len(values) > 50:  # names or notes
+            continue
+        keys = {value: header_key(value) for value in values}
+        sales = _SALES | ({"s"} if set(keys.values()) == {"b", "s"} else set())
+        for words, what in ((sales, "sales"), (_DEAD, "requests that no longer stand")):
+            if odd := sorted(value for value in values if keys[value] in words):
+                count = sum(shown(cell).strip() in odd for cell in cells)
+                rows = counted(count, "row")
+                findings.append(f"{quoted(header)} marks {rows} as {what} ({listed(odd, 3)})")
+        if odd := {value for value in values if keys[value] in sales | _DEAD}:
+            kept = sorted(values - odd)
+            flags += [f"{header}={value}" for value in (kept if 0 < len(kept) < 5 else ["VALUE"])]
+    if findings:
+        where = " ".join(f"--where {shlex.quote(flag)}" for flag in flags)
         warn(
-            f"{contracts.source}, column {quoted(header)}: prices are taken as they stand, "
-            "per MW. Convert them if the amount of revenue matters."
+            f"{book.source}: the column {', and the column '.join(findings)}, but every row counts "
+            f"as a purchase. To pick rows, give {where}."
         )
+
+
+def _distinct(cells: Sequence[object]) -> set[str]:
+    try:
+        return {shown(cell).strip() for cell in set(cells)}
+    except TypeError:  # Parquet can hold a list in a cell
+        return set()

@@ -11,16 +11,17 @@ from itertools import repeat
 import numpy as np
 
 from gridclear.formats.faults import quoted
-from gridclear.formats.tables.cells import unguarded
+from gridclear.formats.tables.cells import shown, unguarded
 from gridclear.formats.tables.table import Table
-from gridclear.model.errors import suggest
+from gridclear.model.errors import InputError, suggest
+from gridclear.model.network import Network
 from gridclear.model.units import Ints
 
 _NO_BREAK_SPACES, _INVISIBLE = "\xa0\u2007\u202f", "\u200b\u200e\u200f\u2060\ufeff\xad"
 _AS_TYPED = str.maketrans(_NO_BREAK_SPACES, " " * len(_NO_BREAK_SPACES), _INVISIBLE)
 _PLAIN_PUNCTUATION = str.maketrans("‘’“”–—", "''\"\"--")
 _WHOLE_NUMBER = re.compile(r"([0-9]+)[.,]0{1,2}|([0-9]+)\.0{4,}")
-_MISSING_BUS = "the bus is missing. Fill it in, or remove the row."
+_MISSING = "the {} is missing. Fill it in, or remove the row."
 
 
 def tidy(name: str) -> str:
@@ -41,31 +42,31 @@ def folded(name: str) -> str:
     return name.lstrip("0") or "0" if name.isdigit() else name
 
 
-def read_ids(table: Table, column: str, prefix: str) -> tuple[str, ...]:
-    """Distinct ids. A row without one gets `prefix` and its place in the table."""
+def read_ids(table: Table, column: str, prefix: str, *, distinct: bool = True) -> tuple[str, ...]:
+    """A row without an id gets `prefix` and its place in the table."""
     if column not in table.known:
-        return tuple([f"{prefix}{number}" for number in range(1, len(table) + 1)])
+        return tuple([f"{prefix}{number}" for number in (table.places + 1).tolist()])
     ids = list(map(str.strip, table.texts(column)))
     if "'" in "".join(ids):
         ids = list(map(unguarded, ids))
     taken = set(ids)
-    if len(taken) < len(ids):
+    if distinct and len(taken) < len(ids):
         refuse_repeats(table, column, ids)
     if "" in taken:
         for position in [position for position, given in enumerate(ids) if not given]:
-            ids[position] = f"{prefix}{position + 1}"
+            ids[position] = f"{prefix}{table.places[position] + 1}"
             while ids[position] in taken:
                 ids[position] += "_"
     return tuple(ids)
 
 
-def read_bus_names(table: Table, column: str) -> list[str]:
-    """The tidied names in a column of buses."""
+def read_names(table: Table, column: str, noun: str = "bus") -> list[str]:
+    """The tidied names in a column, none of which may be missing."""
     texts = table.texts(column)
     tidied = {text: tidy(text) for text in set(texts)}
     names = list(map(tidied.__getitem__, texts))
     if "" in tidied.values():
-        table.refuse(column, np.array([not name for name in names]), _MISSING_BUS)
+        table.refuse(column, np.array([not name for name in names]), _MISSING.format(noun))
     return names
 
 
@@ -88,20 +89,38 @@ def positions_in(index: Mapping[str, int], names: Sequence[str]) -> Ints:
     return np.fromiter(map(index.get, names, repeat(-1)), np.int64, len(names))
 
 
-class BusFinder:
-    """Finds buses by their exact names first, and then by their folded ones."""
+def party_finder(network: Network) -> "Finder":
+    """Finds sellers and buyers: buses by id or by name, and hubs."""
+    noun = "bus or hub" if len(network.hubs) else "bus"
+    return Finder(network.party_index, network.source, noun, network.bus_names)
 
-    def __init__(self, index: Mapping[str, int], source: str) -> None:
+
+def find_party(network: Network, text: object) -> int:
+    """The position in `network.parties` of the bus or hub that `text` names."""
+    finder = party_finder(network)
+    if (position := finder.find_one(shown(text))) < 0:
+        raise InputError(finder.why_not_found(tidy(shown(text))))
+    return position
+
+
+class Finder:
+    """Finds buses or lines by their exact ids first, then by folded ones, then by second names."""
+
+    def __init__(
+        self, index: Mapping[str, int], source: str, noun: str = "bus", names: Sequence[str] = ()
+    ) -> None:
         self._index = index
+        self._noun = noun
+        self._names = names
         self._source = "the network" if source == "." else source
-        self._explain = cache(self._why_not_found)
+        self._explain = cache(self.why_not_found)
 
     def find(self, table: Table, column: str) -> Ints:
-        """The position of each bus in `column`, with a fault noted for each that has none."""
+        """The position of each name in `column`, with a fault noted for each that has none."""
         texts = table.texts(column)
         found = positions_in(self._index, texts)
         if (found < 0).any():
-            found = positions_in({text: self._find_one(text) for text in set(texts)}, texts)
+            found = positions_in({text: self.find_one(text) for text in set(texts)}, texts)
             table.refuse(column, found < 0, lambda position: self._explain(tidy(texts[position])))
         return found
 
@@ -112,25 +131,39 @@ class BusFinder:
             groups[folded(name)].append(name)
         return dict(groups)
 
-    def _find_one(self, text: str) -> int:
+    @cached_property
+    def _by_second_name(self) -> dict[str, list[str]]:
+        groups = defaultdict(list)
+        for own, name in zip(self._index, self._names, strict=False):  # hubs have none
+            if name:
+                groups[folded(name)].append(own)
+        return dict(groups)
+
+    def _alike(self, text: str) -> list[str]:
+        return self._by_folded.get(folded(text)) or self._by_second_name.get(folded(text), [])
+
+    def find_one(self, text: str) -> int:
+        """The position of what `text` names, or -1."""
         for name in (text, tidy(text)):
             if name in self._index:
                 return self._index[name]
-        alike = self._by_folded.get(folded(text), [])
+        alike = self._alike(text)
         return self._index[alike[0]] if len(alike) == 1 else -1
 
-    def _why_not_found(self, name: str) -> str:
+    def why_not_found(self, name: str) -> str:
+        """The cause, and the fix."""
         if not name:
-            return _MISSING_BUS
-        if alike := self._by_folded.get(folded(name)):
-            return f"{quoted(name)} could be {' or '.join(map(quoted, alike))}. Write it exactly."
+            return _MISSING.format(self._noun)
+        if alike := self._alike(name):
+            options = " or ".join(map(quoted, alike[:5]))
+            return f"{quoted(name)} could be {options}. Write one of these exactly."
         fix = suggest(name[:100], self._shortlist(name)) or self._advice(name)
-        return f"{quoted(name)} is not a bus of {self._source}.{fix}"
+        return f"{quoted(name)} is not a {self._noun} of {self._source}.{fix}"
 
     def _advice(self, name: str) -> str:
         if self._are_numbered and not name.isdigit():
-            return f" Give the bus's number, such as {next(iter(self._index))}."
-        return " Correct it, or add that bus."
+            return f" Give the {self._noun}'s number, such as {next(iter(self._index))}."
+        return f" Correct it, or add that {self._noun}."
 
     @cached_property
     def _are_numbered(self) -> bool:
@@ -139,14 +172,14 @@ class BusFinder:
     def _shortlist(self, name: str) -> list[str]:
         """The buses that share most pairs of letters with `name`: difflib is too slow for all."""
         if len(self._index) <= 1000:
-            return list(self._index)
+            return [*self._index, *filter(None, self._names)]
         key = f" {folded(name)[:40]} "
         shared: Counter[str] = Counter()
         for pair in dict.fromkeys(key[at : at + 2] for at in range(len(key) - 1)):
             shared.update([other for other in self._padded if pair in other])
         best = nlargest(200, shared, key=lambda other: shared[other] / (len(other) + len(key)))
-        return [self._by_folded[other[1:-1]][0] for other in best]
+        return [self._padded[other] for other in best]
 
     @cached_property
-    def _padded(self) -> list[str]:
-        return [f" {name} " for name in self._by_folded]
+    def _padded(self) -> dict[str, str]:
+        return {f" {folded(name)} ": name for name in (*self._names, *self._index) if name}

@@ -29,16 +29,28 @@ def read_parquet(path: Path, layout: Layout) -> Table:
                 f"{path}: unpacked, the file is larger than the limit of "
                 f"{MAX_UNZIPPED_BYTES // 10**6:,} MB. Leave out the columns that you do not need."
             )
-        headers = [name.strip() for name in file.schema_arrow.names]
+        counted = _counted_index(file.schema_arrow, facts.num_rows)
+        headers = [name.strip() for name in (*counted, *file.schema_arrow.names)]
         known = match_headers(headers, layout, str(path))
-        columns = [_cells(column) for column in file.read().columns]
-    except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
+        columns = [*counted.values(), *map(_cells, file.read().columns)]
+    except (pa.ArrowException, OSError, ValueError, OverflowError, KeyError, TypeError) as error:
         raise InputError(
             f"{path}: this cannot be read as Parquet ({str(error)[:80]}). "
             "Write it again, or save the table as CSV."
         ) from None
     row_numbers = np.arange(len(columns[0])) + 1
     return without_filler(Table(str(path), layout, headers, known, columns, row_numbers))
+
+
+def _counted_index(schema: Any, rows: int) -> dict[str, Sequence[object]]:
+    """pandas stores an index of evenly spaced numbers as a note, not as a column."""
+    found: dict[str, Sequence[object]] = {}
+    for index in (schema.pandas_metadata or {}).get("index_columns", []):
+        if isinstance(index, dict) and index["name"] is not None:
+            numbers = range(index["start"], index["stop"], index["step"])
+            if len(numbers) == rows:  # else another program has changed the rows since
+                found[str(index["name"])] = list(numbers)
+    return found
 
 
 def _cells(column: Any) -> Sequence[object]:

@@ -25,21 +25,33 @@ def read_numbers(table: Table, column: str) -> Floats:
     return np.where(np.isinf(values), np.nan, values)
 
 
-def read_mw(table: Table, column: str, *, fix: str, empty_is_zero: bool = False) -> Floats:
-    """A column of power in MW, none of it negative. `fix` says what to write instead."""
+def read_positive(table: Table, column: str) -> Floats:
+    """An optional column of numbers above 0."""
+    values = read_numbers(table, column)
+    table.refuse(column, values <= 0, "{} is not above 0. Correct it, or leave it empty.")
+    return values
+
+
+def read_mw(
+    table: Table, column: str, *, fix: str, if_empty: float | None = None, signed: bool = False
+) -> Floats:
+    """A column of power in MW, negative only if `signed`. `fix` says what to write instead."""
+    if column not in table.known:
+        return np.full(len(table), if_empty, dtype=float)
     values, refused = _parse(table, column)
     _refuse_other_units(table, column)
     missing = np.isnan(values) & ~refused
     if missing.any():
         empty = missing & [not text.strip() for text in table.texts(column)]
         table.refuse(column, missing & ~empty, f"{{}} is not a number. {fix}")
-        if empty_is_zero:
-            values[empty] = 0.0
+        if if_empty is not None:
+            values[empty] = if_empty
         else:
             table.refuse(column, empty, f"the value is missing. {fix}")
-    table.refuse(column, values < 0, f"{{}} is negative. {fix}")
+    negative = (values < 0) & (not signed)
+    table.refuse(column, negative, f"{{}} is negative. {fix}")
     with np.errstate(over="ignore"):
-        return np.where(values < 0, np.nan, values) * MW_PER_UNIT[table.known[column].unit]
+        return np.where(negative, np.nan, values) * MW_PER_UNIT[table.known[column].unit]
 
 
 def warn_of_rounding(table: Table, column: str, mw: Floats) -> None:
@@ -130,8 +142,8 @@ def _parse_plain(table: Table, column: str) -> Floats | None:
 
 
 def _readings(table: Table, column: str) -> dict[str, Readings]:
-    is_power = any(known.name == column and known.kind == "power" for known in table.layout.columns)
-    unit = table.known[column].unit if is_power else "money" if column == "price" else ""
+    units = {"power": table.known[column].unit, "money": "money"}
+    unit = units.get(table.layout[column].kind, "kv" if column == "voltage_kv" else "")
     texts = {shown(cell) for cell in table.cells(column) if type(cell) not in _NUMBER_TYPES}
     return {text: readings(text, unit) if text else NOT_KNOWN for text in texts}
 
@@ -162,8 +174,13 @@ def _decimal_mark(table: Table, column: str, own: dict[str, Readings], unsure: s
 
 
 def _numeric_columns(table: Table) -> list[str]:
-    columns = table.layout.columns
-    return [each.name for each in columns if each.kind != "name" and each.name in table.known]
+    """The columns that surely hold numbers, and so can show the file's decimal mark."""
+    return [
+        name
+        for name, match in table.known.items()
+        if table.layout[name].kind in ("power", "number", "money")
+        and (table.layout[name].required or not match.tentative)
+    ]
 
 
 def _plainly(value: float | None) -> str:

@@ -4,19 +4,22 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from operator import itemgetter
+from typing import TypeVar
 
 import numpy as np
 
-from gridclear.formats.faults import Faults, quoted, warn
+from gridclear.formats.faults import Faults, listed, quoted, warn
 from gridclear.formats.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 from gridclear.formats.tables.cells import shown
 from gridclear.formats.tables.headers import MW_PER_UNIT, Match, match_headers
 from gridclear.formats.tables.layouts import Layout
 from gridclear.model.errors import InputError
-from gridclear.model.units import Ints, Mask
+from gridclear.model.units import UNSET, Ints, Mask
 
 TOTAL = re.compile(r"\s*(?:(?:grand |sub-? ?)?totals?|sum|summe|gesamt)\b", re.IGNORECASE)
 FENCE = "```"  # left around a table that was copied from a Markdown page
+
+Value = TypeVar("Value")
 
 
 @dataclass
@@ -30,10 +33,17 @@ class Table:
     columns: list[Sequence[object]]
     row_numbers: Ints
     delimiter: str = ""  # of a text file
+    other_sheets: tuple[str, ...] = ()  # of a workbook
+    left_out: tuple[str, ...] = ()  # rows that were not used, in words
+    consulted: frozenset[int] = frozenset()  # the columns that rows were picked by
+    unpicked: "Table | None" = None  # with all its rows, which settle how dates are written
+    places: Ints = UNSET  # of the rows in `unpicked`
     faults: Faults = field(init=False)
 
     def __post_init__(self) -> None:
         self.faults = Faults(self.source)
+        if self.unpicked is None:
+            self.places = np.arange(len(self))
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -49,9 +59,16 @@ class Table:
         cells = self.cells(column)
         return cells if self.delimiter else list(map(shown, cells))  # type: ignore[return-value]
 
+    def header(self, column: str) -> str:
+        """A known column's header, or nothing if it is not there."""
+        return self.headers[self.known[column].position] if column in self.known else ""
+
     def others(self) -> dict[str, Sequence[object]]:
-        """The columns that are not known, under headers made distinct."""
-        taken = {match.position for match in self.known.values()}
+        """The columns that were put to no use."""
+        return self.all_but({*self.consulted, *(match.position for match in self.known.values())})
+
+    def all_but(self, taken: set[int]) -> dict[str, Sequence[object]]:
+        """The columns at other positions than these, under headers made distinct."""
         others: dict[str, Sequence[object]] = {}
         for position, (header, cells) in enumerate(zip(self.headers, self.columns, strict=True)):
             if position not in taken and (header or any(map(shown, cells))):
@@ -61,8 +78,34 @@ class Table:
 
     def where(self, position: int, column: str) -> str:
         """A cell's file, row and header."""
-        header = self.headers[self.known[column].position]
-        return f"{self.source}, row {self.row_numbers[position]}, column {quoted(header)}"
+        header = quoted(self.header(column))
+        return f"{self.source}, row {self.row_numbers[position]}, column {header}"
+
+    def not_used(self) -> list[str]:
+        """What the table holds in vain, in words."""
+        others = self.others()
+        columns = f"the column{'s' * (len(others) > 1)} {listed(others, len(others))}"
+        return [f"{self.source}: {what}" for what in (*[columns] * bool(others), *self.left_out)]
+
+    def attempt(self, columns: Sequence[str], read: Callable[[], Value]) -> Value:
+        """Call `read`. If it finds faults under tentative names, warn and do without them."""
+        present = [column for column in columns if column in self.known]
+        if self.layout.strict or not all(self.known[column].tentative for column in present):
+            return read()
+        earlier, self.faults = self.faults, Faults(self.source)
+        value = read()
+        found, self.faults = self.faults, earlier
+        if not found:
+            return value
+        headers = " and ".join(quoted(self.header(column)) for column in present)
+        verb = "are" if len(present) > 1 else "is"
+        warn(f"{found.first()} Until then, {headers} {verb} not used (faults: {len(found):,}).")
+        self.forget(*present)
+        return read()
+
+    def forget(self, *columns: str) -> None:
+        """Count these columns among those that were put to no use."""
+        self.known = {name: match for name, match in self.known.items() if name not in columns}
 
     def refuse(self, column: str, bad: Mask, why: str | Callable[[int], str]) -> None:
         """Note a fault in each marked cell. In a plain `why`, {} stands for the cell."""
@@ -80,7 +123,20 @@ class Table:
             return self
         kept = np.delete(np.arange(len(self)), positions).tolist()
         columns: list[Sequence[object]] = [[cells[at] for at in kept] for cells in self.columns]
-        return replace(self, columns=columns, row_numbers=self.row_numbers[kept])
+        return replace(
+            self, columns=columns, row_numbers=self.row_numbers[kept], places=self.places[kept]
+        )
+
+    def picked(self, keep: Mask, why: str) -> "Table":
+        """The marked rows, which keep their places. `why` names the others."""
+        if keep.all():
+            return self
+        whole = replace(
+            self,
+            unpicked=self if self.unpicked is None else self.unpicked,
+            left_out=(*self.left_out, why),
+        )
+        return whole.without(np.flatnonzero(~keep).tolist())
 
 
 def check_size(source: str, rows: int, columns: int) -> None:
@@ -152,7 +208,12 @@ def _is_comment(filled: Sequence[str]) -> bool:
 
 def _is_row_of_units(table: Table) -> bool:
     """Whether the first row only repeats the header's units. One that differs is refused."""
-    columns = [column for column in table.layout.columns if column.name in table.known]
+    sure = [name for name, match in table.known.items() if not match.tentative]
+    columns = [
+        each
+        for each in table.layout.columns
+        if each.name in sure or (each.required and each.name in table.known)
+    ]
     first = {each.name: shown(table.cells(each.name)[0]).strip("()[]- ") for each in columns}
     if any(first[each.name] for each in columns if each.kind == "name"):
         return False

@@ -17,7 +17,7 @@ from gridclear.model.errors import InputError
 from gridclear.model.units import Floats
 
 Cells = Sequence[object] | Floats
-Columns = dict[str, Cells]
+Columns = Mapping[str, Cells]
 
 SHEET_ROWS = 1_048_576
 _CELL_CHARACTERS = 32_767
@@ -67,12 +67,13 @@ def _write_workbook(path: Path, columns: Columns, metadata: Mapping[str, str]) -
     book = Workbook(write_only=True)
     for name, value in metadata.items():
         book.custom_doc_props.append(StringProperty(name=name, value=_fit_for_sheet(value)))
-    sheet = book.create_sheet("contracts")
+    sheet = book.create_sheet(metadata["gridclear_table"])
     sheet.freeze_panes = "A2"
     changed = 0
 
     def cell_of(value: object) -> object:
         nonlocal changed
+        value = value.item() if isinstance(value, np.generic) else value
         if _is_native_to_sheets(value):
             return value
         text = _fit_for_sheet(shown(value))

@@ -1,19 +1,18 @@
-"""Write what was decided for each contract."""
+"""Write a table of results, whole or not at all."""
 
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-
-import numpy as np
+from typing import TYPE_CHECKING
 
 from gridclear.formats.atomic import replacing
 from gridclear.formats.tables.writers import WRITERS, Columns
-from gridclear.model.contracts import Contracts
 from gridclear.model.errors import InputError
-from gridclear.model.units import Ints, to_mw
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 FORMAT_VERSION = 1  # rises when a column changes its name or meaning
-_RESULTS = ("served_mw", "available_mw", "limited_by")
 
 
 def check_destination(path: Path, inputs: Sequence[Path] = ()) -> None:
@@ -35,33 +34,12 @@ def check_destination(path: Path, inputs: Sequence[Path] = ()) -> None:
         raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
 
 
-def write_decisions(
-    path: Path,
-    contracts: Contracts,
-    served_kw: Ints,
-    available_kw: Ints,
-    limited_by: Sequence[str],
-    metadata: Mapping[str, str],
+def write_table(
+    path: Path, columns: Columns, metadata: Mapping[str, str], sheet: str = "contracts"
 ) -> None:
-    """Write a row per contract, in the format that the suffix names, whole or not at all."""
+    """Write in the format that the suffix names. xlsx and Parquet keep `metadata` too."""
     check_destination(path)
-    buses = np.array(contracts.buses, dtype=object)
-    columns: Columns = {
-        "contract": contracts.ids,
-        "seller": buses[contracts.seller].tolist(),
-        "buyer": buses[contracts.buyer].tolist(),
-        "mw": contracts.mw,
-    }
-    if not np.isnan(contracts.price).all():
-        columns["price"] = contracts.price
-    for header, cells in contracts.other_columns.items():
-        if header not in columns and "_".join(header.lower().split()) not in _RESULTS:
-            columns[header] = cells
-    whole = served_kw == contracts.size_kw
-    columns["served_mw"] = to_mw(served_kw)
-    columns["available_mw"] = np.where(whole, np.nan, to_mw(available_kw))
-    columns["limited_by"] = [reason or None for reason in limited_by]
-    stamp = {"gridclear_format": str(FORMAT_VERSION), **metadata}
+    stamp = {"gridclear_format": str(FORMAT_VERSION), "gridclear_table": sheet, **metadata}
     try:
         with replacing(path) as draft:
             WRITERS[path.suffix.lower()](draft, columns, stamp)
@@ -72,3 +50,10 @@ def write_decisions(
             f"{path}: cannot be written: {error.strerror or error}. "
             "Close it if it is open, or choose another path."
         ) from None
+
+
+def to_frame(columns: Columns) -> "DataFrame":
+    """The same table as a data frame."""
+    from pandas import DataFrame  # slow to import
+
+    return DataFrame(dict(columns))
