@@ -108,8 +108,8 @@ def test_a_guess_is_never_silent(read_book, content, warning, kw):
 
 
 def test_periods_and_matpowers_zero_are_not_passed_over(read_book, tmp_path):
-    with pytest.warns(InputWarning, match="cleared as flowing at once"):
-        read_book("seller,buyer,mw,Hour\nNA,101,1,1\nNA,101,1,2\n")
+    with pytest.warns(InputWarning, match="flow at once.*--column period=Month"):
+        read_book("seller,buyer,mw,Month\nNA,101,1,1\nNA,101,1,2\n")
     (tmp_path / "branches.csv").write_text("fbus,tbus,rateA\n1,2,5\n2,3,0\n")
     with pytest.warns(InputWarning, match="row 3.*If it is unlimited, write inf"):
         read_network(tmp_path / "branches.csv")

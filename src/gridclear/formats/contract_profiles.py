@@ -37,7 +37,8 @@ def check_profiles(
         lambda at: (
             f"{quoted(ids[at])} is repeated from row {table.row_numbers[met[at]]}, and the two "
             f"overlap in time. Correct their times, or give each its own id."
-            + clocks * bool(has_clock)
+            + clocks
+            * bool(has_clock)
         ),
     )
 

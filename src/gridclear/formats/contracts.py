@@ -86,14 +86,15 @@ def read_held(
 
 def read_pairs(
     path: "str | Path | DataFrame", network: Network, *, columns: Headers | None = None
-) -> list[tuple[str, str]]:
-    """Read sellers and buyers, as `network.parties` names them."""
+) -> tuple[list[tuple[str, str]], list[str]]:
+    """Read sellers and buyers, as `network.parties` names them, and say what was not used."""
     table = read_table(path, PAIRS, columns)
     names, sellers, buyers = _parties(table, network)
     table.faults.raise_any()
     if not len(table):
         raise InputError(f"{table.source}: there are no pairs. Add rows below the header.")
-    return [(names[seller], names[buyer]) for seller, buyer in zip(sellers, buyers, strict=True)]
+    pairs = [(names[seller], names[buyer]) for seller, buyer in zip(sellers, buyers, strict=True)]
+    return pairs, table.not_used()
 
 
 def contracts_in(table: Table, network: Network | None, *, exact: bool = False) -> Contracts:
