@@ -8,8 +8,10 @@ from hypothesis import strategies as st
 
 from gridclear import InputError
 from gridclear.config.scenario import Book
+from gridclear.model.network import Injections
+from gridclear.model.times import Times
 from gridclear.model.units import to_kw
-from gridclear.study.generator import generate
+from gridclear.study.generator import FIRST_HOUR, generate
 from gridclear.study.seeds import stream
 from tests.strategies import grid
 
@@ -78,3 +80,36 @@ def test_each_stream_depends_on_all_its_names_and_nothing_else():
     draws = [stream(*key).random() for key in keys]
     assert len(set(draws)) == len(keys)
     assert [stream(*key).random() for key in reversed(keys)] == draws[::-1]
+
+
+def test_contracts_stay_within_their_island_and_stranded_demand_is_named():
+    network = market([50, 0, 500, 5, 9, 0], [0, 80, 10, 30, 4, 7], cuts=(2, 4, 5))
+    book = drawn(network, max_mw=5)
+    assert set(zip(book.seller, book.buyer, strict=True)) == {(0, 1), (2, 3), (3, 2)}
+    assert np.bincount(book.buyer, book.mw).tolist() == [0, 80, 10, 30]
+    assert "11.000 MW of demand" in book.not_used[0]
+
+
+def test_priorities_and_hours_change_no_other_draw():
+    network = market([3000, 3000, 0], [0, 0, 4000])
+    plain = drawn(network, max_mw=2)
+    book = drawn(network, max_mw=2, priorities=[7, 7, 2], hours=24, max_hours=8)
+    for column in ("seller", "buyer", "size_kw", "price"):
+        assert getattr(book, column).tolist() == getattr(plain, column).tolist()
+    assert set(book.priority) == {7, 2}
+    assert (book.priority == 7).mean() == pytest.approx(2 / 3, abs=0.03)
+    start, end = (
+        (moments - FIRST_HOUR) / np.timedelta64(1, "h")
+        for moments in (book.times.start, book.times.end)
+    )
+    assert (start.min(), end.max(), set(end - start)) == (0, 24, set(range(1, 9)))
+    assert drawn(network, max_mw=2, hours=24, max_hours=8).times.end.tolist() == (
+        book.times.end.tolist()
+    )
+
+
+def test_drawn_hours_start_with_the_base_injections():
+    start = np.array(["2020-07-15T06", "NaT"], "datetime64[s]")
+    base = Injections([0, 1], [5.0, -5.0], Times(("", ""), start, start + 3600, zoned=True))
+    times = drawn(replace(market([9, 0], [0, 9]), injections=base), hours=1).times
+    assert set(times.start) == {start[0]} and times.zoned

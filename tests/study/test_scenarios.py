@@ -7,8 +7,9 @@ import pytest
 from gridclear import InputError, read_network
 from gridclear.config.scenario import Scenario
 from gridclear.model.bundle import BUNDLE
+from gridclear.model.network import Injections, Interfaces, Stored
 from gridclear.model.units import UNLIMITED, to_kw
-from gridclear.study.scenarios import apply, dispatch_fits
+from gridclear.study.scenarios import apply, facts_about
 from tests.strategies import case, grid
 
 COLORADO = read_network(BUNDLE / "resources/networks/colorado")
@@ -47,13 +48,16 @@ def test_deliverable_brings_the_max_flow_to_that_share_of_demand(key, other):
     network = changed(**{key: {"deliverable": 0.98}})
     assert delivered_share(network) == pytest.approx(0.98, abs=5e-4)
     assert (getattr(network, f"{other}_kw") == getattr(COLORADO, f"{other}_kw")).all()
-    assert not dispatch_fits(network, "transport")
+    assert not facts_about(network, "transport")["dispatch_fits"]
 
 
 def test_tight_lines_match_the_known_case_and_fit_central_dispatch():
     network = changed(lines={"margin": 0.05, "floor": 0.25})
     assert network.capacity_kw.tolist() == case("colorado-tight")[0].capacity_kw.tolist()
-    assert dispatch_fits(network, "transport") and dispatch_fits(network, "dc")
+    assert (
+        facts_about(network, "transport")["dispatch_fits"]
+        and facts_about(network, "dc")["dispatch_fits"]
+    )
 
 
 @pytest.mark.parametrize("reactance", [0.3, np.nan])
@@ -64,7 +68,7 @@ def test_lines_are_rated_from_dc_flow_rounded_up(reactance):
 
 
 def test_a_grid_without_demand_is_no_success_of_central_dispatch():
-    assert not dispatch_fits(triangle(demand=(0, 0, 0)), "transport")
+    assert not facts_about(triangle(demand=(0, 0, 0)), "transport")["dispatch_fits"]
 
 
 def test_outages_come_before_the_rating():
@@ -92,3 +96,22 @@ def test_scaling_keeps_what_is_unlimited():
 def test_a_scenario_that_cannot_be_met_says_why(network, keys, message):
     with pytest.raises(InputError, match=f"The scenario 'test' cannot be met.*{message}"):
         changed(network, **keys)
+
+
+def test_a_scale_applies_after_the_margin_and_to_every_rating():
+    network = replace(
+        triangle(),
+        stored=Stored(rating_b_kw=to_kw([150, 100, np.inf])),
+        interfaces=Interfaces(("I",), [0], [2], capacity_kw=[70_000]),
+    )
+    network = changed(network, emergency_rating="B", lines={"margin": 0, "scale": 0.5})
+    assert network.capacity_kw.tolist() == [10_000, 10_000, 20_000]
+    assert network.emergency_kw.tolist() == [15_000, 10_000, UNLIMITED]
+    assert network.interfaces.capacity_kw.tolist() == [35_000]
+
+
+def test_supply_is_scaled_from_what_the_base_case_leaves():
+    stored = Stored(Injections([0, 2], [60_000, -60_000]), supply_kw=to_kw([40, 0, 0]))
+    network = changed(replace(triangle(), stored=stored), base="case", supply={"scale": 0.5})
+    assert network.supply_kw.tolist() == [20_000, 0, 0]
+    assert network.injections.kw.tolist() == [60_000, -60_000]

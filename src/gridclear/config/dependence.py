@@ -8,7 +8,7 @@ from typing import Any
 
 from gridclear.algorithms import registry
 from gridclear.config.schema import Study
-from gridclear.config.sweep import Point
+from gridclear.config.sweep import IN_THE_NETWORK, Point
 from gridclear.config.variant import Variant
 
 Keys = dict[str, Any]
@@ -45,7 +45,7 @@ def groups(variants: Iterable[Variant]) -> dict[str, list[Variant]]:
 
 def network_keys(point: Point) -> Keys:
     """What decides a point's network, and the facts about it."""
-    settings = point.recorded("network", "columns", "physics", "base", "emergency_rating")
+    settings = point.recorded("network", "columns", "physics", *IN_THE_NETWORK)
     return settings | {"scenario": point.recorded("name", "outages", "supply", "demand", "lines")}
 
 
@@ -59,7 +59,8 @@ def solve_keys(study: Study, point: Point, group: str) -> Keys:
     """What decides the runs of one group, given the network and the contracts."""
     variants = groups(point.algorithms)[group]
     of_study = {
-        "solver": group != "greedy",
+        "solver": group == RELAXATIONS
+        or any(registry.find(v.algorithm).uses_solver for v in variants),
         "epsilons": any(variant.uses_epsilon for variant in variants),
         "bound": group == RELAXATIONS,
         "data_files": group.startswith("user."),

@@ -38,7 +38,7 @@ def read_grid(point: Point) -> "Network":
     """The point's network as its files hold it, before the scenario changes it."""
     from gridclear.formats.network import read_network
 
-    return read_network(locate(point.network))
+    return read_network(locate(point.network), columns=point.columns)
 
 
 def read_book(point: Point, network: "Network") -> "Contracts | None":
@@ -48,7 +48,7 @@ def read_book(point: Point, network: "Network") -> "Contracts | None":
     from gridclear.formats.contracts import read_contracts
 
     path = locate(point.contracts.file)
-    return read_contracts(path, network)
+    return read_contracts(path, network, columns=point.columns, where=point.contracts.where)
 
 
 def read_held(point: Point, network: "Network") -> "Contracts | None":
@@ -57,7 +57,7 @@ def read_held(point: Point, network: "Network") -> "Contracts | None":
         return None
     from gridclear.formats import contracts
 
-    return contracts.read_held(locate(point.held), network)
+    return contracts.read_held(locate(point.held), network, columns=point.columns)
 
 
 def _existing(key: str, *names: str | None) -> list[Path]:

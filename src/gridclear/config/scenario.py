@@ -3,6 +3,7 @@
 from typing import Annotated, Any, Self
 
 from pydantic import (
+    AfterValidator,
     BeforeValidator,
     Field,
     SerializerFunctionWrapHandler,
@@ -11,12 +12,25 @@ from pydantic import (
 )
 
 from gridclear.config.fields import Cell, Location, Name, Number, Section, Text, Whole
+from gridclear.formats.choices import check_columns
+from gridclear.model.errors import InputError
 from gridclear.model.operation import MEANINGS
 from gridclear.model.terms import Base, Objective, RatingName
 from gridclear.physics.registry import PhysicsName
 
+
+def _of_some_table(headers: dict[str, str]) -> dict[str, str]:
+    try:
+        check_columns(headers)
+    except InputError as error:
+        fault = str(error).removeprefix("--column ").partition(" Write NAME")[0]
+        raise ValueError(f"{fault} Put gridclear's name first, and your header second.") from None
+    return headers
+
+
 # A column's name, and its header in the file. An empty header turns the column off.
-Columns = dict[Text, Annotated[Cell, BeforeValidator(lambda text: "" if text is None else text)]]
+_Header = Annotated[Cell, BeforeValidator(lambda text: "" if text is None else text)]
+Columns = Annotated[dict[Text, _Header], AfterValidator(_of_some_table)]
 # A header, and the values that a row may have under it.
 Filters = dict[
     Text,

@@ -117,9 +117,9 @@ class Study(Setting):
         for point in {point.physics: point for point in self.points}.values():
             for variant in point.algorithms:
                 try:
-                    registry.check_setting(
-                        variant.algorithm, variant.options, point.physics, self.epsilons
-                    )
+                    asked = variant.algorithm, variant.options, point.physics
+                    registry.check_setting(*asked, self.epsilons)
+                    registry.check_solver(*asked, self.solver.name)
                 except InputError as error:
                     position = self.algorithms.index(variant)
                     raise ValueError(f"algorithms[{position}]: {error}") from None

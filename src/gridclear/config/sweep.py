@@ -17,8 +17,10 @@ from gridclear.config.variant import Variant
 from gridclear.model.errors import InputError, suggest
 from gridclear.model.operation import MEANINGS
 from gridclear.model.validation import validated
+from gridclear.physics.registry import check_operation
 
 MOST_POINTS = 2000
+IN_THE_NETWORK = ("base", "emergency_rating")
 _LONGEST_NAME = 200  # bytes; a file's name may have 255
 _SECTIONS: dict[str, type[Section]] = {
     "supply": Scaling,
@@ -71,6 +73,12 @@ class Point(Scenario):
     def changed_settings(self) -> list[str]:
         """Those of the operator's settings that are not at their defaults."""
         return [key for key in MEANINGS if getattr(self, key) != Setting.model_fields[key].default]
+
+    @property
+    def operation(self) -> dict[str, Any]:
+        """Their values, less those that the scenario's network has folded in."""
+        keys = (key for key in self.changed_settings() if key not in IN_THE_NETWORK)
+        return {key: getattr(self, key) for key in keys}
 
 
 class Skipped(NamedTuple):
@@ -185,6 +193,10 @@ def _distinct_names(points: Iterator[Point]) -> Iterator[Point]:
 
 
 def _applying(point: Point, variants: list[Variant]) -> tuple[list[Variant], dict[str | None, str]]:
+    try:
+        check_operation(point.physics, point.changed_settings())
+    except InputError as error:
+        return [], {None: str(error)}
     reasons: dict[str | None, str] = {}
     for variant in variants:
         try:

@@ -8,6 +8,7 @@ import pyarrow as pa
 
 from gridclear.config.schema import Study
 from gridclear.config.sweep import Point
+from gridclear.formats.book_columns import stored_columns
 from gridclear.model.contracts import Contracts
 from gridclear.model.network import Network
 from gridclear.model.units import to_mw
@@ -26,6 +27,13 @@ def study_tables(study: Study) -> dict[str, pa.Table]:
 
 def scenario_tables(point: Point, network: Network) -> dict[str, pa.Table]:
     """The point's rows of `scenarios`, `buses` and `lines`, for the network that it has made."""
+    facts = {key: [value] for key, value in facts_about(network, point.physics).items()}
+    about = _table_of("scenarios", facts, scenario=point.name)
+    return {"scenarios": about, **network_tables(point, network)}
+
+
+def network_tables(point: Point, network: Network) -> dict[str, pa.Table]:
+    """Its rows of `buses` and `lines` alone."""
     names = np.array(network.buses, dtype=object)
     buses = {
         "bus": network.buses,
@@ -43,8 +51,7 @@ def scenario_tables(point: Point, network: Network) -> dict[str, pa.Table]:
         "emergency_mw": to_mw(network.rating_after_outage_kw),
         "shift_degrees": network.shift_degrees,
     }
-    facts = {key: [value] for key, value in facts_about(network, point.physics).items()}
-    columns = {"scenarios": facts, "buses": buses, "lines": lines}
+    columns = {"buses": buses, "lines": lines}
     return {name: _table_of(name, columns[name], scenario=point.name) for name in columns}
 
 
@@ -52,12 +59,6 @@ def contracts_table(scenario: str, replicate: int, contracts: Contracts) -> pa.T
     """One instance's rows of `contracts`."""
     columns = {"row": np.arange(1, len(contracts) + 1), **stored_columns(contracts)}
     return _table_of("contracts", columns, scenario=scenario, replicate=replicate)
-
-
-def stored_columns(contracts: Contracts) -> dict[str, Any]:
-    names = np.array(contracts.buses, dtype=object)
-    ends = {"seller": names[contracts.seller], "buyer": names[contracts.buyer]}
-    return {"contract": contracts.ids, **ends, "mw": contracts.mw, "price": contracts.price}
 
 
 def _table_of(name: str, columns: Mapping[str, Any], **constants: Any) -> pa.Table:

@@ -6,9 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from gridclear.config.scenario import Scenario
+from gridclear.config.sweep import Point
+from gridclear.model.contracts import Contracts
 from gridclear.model.errors import InputError, suggest
+from gridclear.model.market import no_contracts
 from gridclear.model.network import Network
+from gridclear.model.operation import Operation
 from gridclear.model.units import KW_PER_MW, UNLIMITED, Floats, Ints, apportion, to_mw
+from gridclear.physics.base import Physics
 from gridclear.physics.dc.powerflow import PowerFlow
 from gridclear.physics.dispatch import common_output_kw, max_flow_kw, overview
 from gridclear.physics.registry import PhysicsName, prepare
@@ -45,15 +50,20 @@ def apply(network: Network, scenario: Scenario) -> Network:
     return network
 
 
-def facts_about(network: Network, physics: PhysicsName) -> dict[str, float | None]:
-    """The network's size and totals, and what the physics makes of it."""
-    counts = {"contingencies": None, "skipped_contingencies": None}
-    return {**overview(network), "dispatch_fits": dispatch_fits(network, physics), **counts}
+def physics_of(point: Point, network: Network, held: Contracts | None) -> Physics:
+    """The point's physics under its settings, on the network that `apply` has made."""
+    return prepare(point.physics, network, Operation(**point.operation | {"held": held}))
 
 
-def dispatch_fits(network: Network, physics: PhysicsName) -> bool:
-    """Whether central dispatch is known to serve all demand, of which there is some."""
-    return bool(network.demand_kw.any()) and prepare(physics, network).serves_demand()
+def facts_about(network: Network, name: PhysicsName) -> dict[str, float]:
+    """The network's size and totals, and what this physics makes of it."""
+    physics = prepare(name, network)
+    grid = physics.facts(physics.market(no_contracts(network)))
+    return overview(network) | {
+        "dispatch_fits": bool(network.demand_kw.any()) and physics.serves_demand(),
+        "contingencies": grid.contingencies,
+        "skipped_contingencies": len(grid.skipped_contingencies),
+    }
 
 
 def _unmet(scenario: Scenario, key: str, why: str) -> InputError:
@@ -61,12 +71,14 @@ def _unmet(scenario: Scenario, key: str, why: str) -> InputError:
 
 
 def _without(network: Network, outages: list[str], scenario: Scenario) -> Network:
-    known = set(network.lines)
+    keep = np.ones(len(network.lines), bool)
     for line in outages:
-        if line not in known:
-            hint = suggest(line, network.lines) or f" Its lines have names like {min(known)!r}."
+        if not (circuits := network.lines_named(line)):
+            like = f" Its lines have names like {min(network.lines, default='')!r}."
+            hint = suggest(line, network.lines) or like
             raise _unmet(scenario, "outages", f"{network.source} has no line {line!r}.{hint}")
-    return network.with_lines(~np.isin(network.lines, outages)) if outages else network
+        keep[circuits] = False
+    return network.with_lines(keep) if outages else network
 
 
 def _scaled(kw: Ints, factor: float | Floats | None) -> Ints:
@@ -146,7 +158,7 @@ def _tightened(network: Network, margin: float, floor: float, scenario: Scenario
     flowing = network
     if np.isnan(network.reactance).all():
         flowing = replace(network, reactance=np.ones(len(network.lines)))
-    flow_kw = np.abs(PowerFlow(flowing).flows(output_kw - network.demand_kw))
+    flow_kw = np.abs(PowerFlow(flowing).flows(output_kw - network.demand_kw))[: len(network.lines)]
     limited = network.capacity_kw < UNLIMITED
     needed_kw = np.maximum((1 + margin) * flow_kw, floor * network.capacity_kw * limited)
     rated_kw = np.minimum(np.ceil(to_mw(needed_kw) - 1e-9) * KW_PER_MW, UNLIMITED)

@@ -30,13 +30,13 @@ def join(study: Study, point: Point, contracts: pa.Table, solved: pa.Table) -> d
     order = pa.array([variant.name for variant in point.algorithms])
     runs = runs.append_column("rank", pc.index_in(runs["algorithm"], order))
     runs = runs.sort_by([(key, "ascending") for key in ("replicate", "rank", "epsilon")])
-    runs = runs.combine_chunks()
+    runs = runs.drop_columns("rank").combine_chunks()
     return {
         "contracts": contracts,
         "runs": pa.Table.from_pylist(_scored(point, runs, instances), schemas(study)["runs"]),
         "decisions": _decisions(runs, contracts),
         **{name: _unnested(name, runs) for name in ("bisection", "blocking", "by_priority")},
-        "notes": _unnested("notes", instances),
+        "notes": _unnested("notes", pa.concat_tables([instances, runs]).combine_chunks()),
     }
 
 
@@ -91,7 +91,7 @@ def _decisions(runs: pa.Table, contracts: pa.Table) -> pa.Table:
         given = runs[name].is_valid().to_numpy()[run]
         return pc.list_flatten(runs[name]).take(pa.array(given.cumsum() - 1, mask=~given))
 
-    limited_by = where_given("limited_by")
+    limited_by, price = where_given("limited_by"), where_given("clearing_price")
     refused = pc.not_equal(limited_by, "")
     columns = {
         "contract": contracts["contract"].take(first[run] + place),
@@ -99,7 +99,9 @@ def _decisions(runs: pa.Table, contracts: pa.Table) -> pa.Table:
         "available_mw": pc.if_else(refused, where_given("available"), None),
         "limited_by": pc.if_else(refused, limited_by, None),
         "row": pa.array(place + 1, pa.int64()),
-        "clearing_price": where_given("clearing_price"),
+        "clearing_price": pc.if_else(
+            pc.is_nan(price), None, price
+        ),  # there is none between islands
     }
     return _with_keys("decisions", runs, run, columns)
 

@@ -16,6 +16,7 @@ from gridclear.config.dependence import RELAXATIONS, groups
 from gridclear.config.schema import Study
 from gridclear.config.sweep import Point
 from gridclear.config.variant import Variant
+from gridclear.formats.book_columns import stored_columns
 from gridclear.model.contracts import Contracts
 from gridclear.model.errors import CheckError, InputError, SolverError, TimeLimitError
 from gridclear.model.network import Network
@@ -23,10 +24,10 @@ from gridclear.model.terms import COMPLETE
 from gridclear.model.units import to_mw
 from gridclear.physics.dc.powerflow import PowerFlow
 from gridclear.physics.reasons import explain
-from gridclear.physics.registry import prepare
 from gridclear.solvers.registry import Solver
-from gridclear.study import measures, seeds
-from gridclear.study.rows import contracts_table, stored_columns
+from gridclear.study import measures, notes, seeds
+from gridclear.study.rows import contracts_table
+from gridclear.study.scenarios import physics_of
 from gridclear.study.scoring import join
 from gridclear.study.tables import SOLVED
 
@@ -75,7 +76,7 @@ class GroupSolver:
         self.variants = groups(point.algorithms)[group]
         self.solver = Solver(study.solver.name, study.solver.time_limit, threads)
         self._study, self._point, self._group = study, point, group
-        self._physics = prepare(point.physics, network)
+        self._physics = physics_of(point, network, held)
         self._keywords = {v.name: registry.keywords(v.algorithm, v.options) for v in self.variants}
         self._power_flow = None
         if not self._physics.kind.has_factors:
@@ -94,6 +95,8 @@ class GroupSolver:
             raise type(error)(f"{place}: {error}") from error
         if self._group == RELAXATIONS:
             rows.append(_bounds(instance, self._study.bound) | {"book": _digest(contracts)})
+            if replicate == 1:
+                rows[-1]["notes"] = notes.of_instance(self._physics, instance.market)
         shared = {"scenario": self._point.name, "replicate": replicate}
         shared |= measures.size_of(instance.market)
         return pa.Table.from_pylist([shared | row for row in rows], SOLVED)
@@ -117,6 +120,10 @@ class GroupSolver:
                     row = _failure(error)
                 if row["status"] not in COMPLETE:
                     log.warning("replicate %d, %s: %s", replicate, variant.name, row["message"])
+                if replicate == 1:
+                    row["notes"] = notes.of_algorithm(
+                        instance.market, variant.algorithm, variant.options
+                    )
                 yield {"algorithm": variant.name, "epsilon": epsilon, "whole": whole, **row}
 
     def _run(
@@ -136,13 +143,19 @@ class GroupSolver:
             "proven_bound": clearing.proven_bound,
             "lambda": clearing.lambda_,
             "cpu_seconds": run.cpu_seconds,
+            "rent": run.rent,
+            "uncredited_limits": None if clearing.cut_by is None else len(clearing.uncredited),
             "served": to_mw(run.served_kw),
+            "clearing_price": run.clearing_price,
             "bisection": [(step + 1, *attempt) for step, attempt in enumerate(clearing.tries)],
         }
         if name == "exact" and clearing.status == "optimal":
             row["proves"] = _PROVED_BY_EXACT.get(keywords["satisfaction"])
         if self._power_flow is not None:
             row["dc_overloads"] = self._power_flow.overloads(instance.market, clearing.served_kw)
+        if self._point.cutoff:
+            hidden = self._physics.hidden_overloads(instance.market, clearing.served_kw)
+            row["hidden_overloads"] = len(hidden)
         cause = None
         if epsilon is None:
             reasons = explain(instance.physics, instance.market, clearing)

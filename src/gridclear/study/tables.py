@@ -5,6 +5,7 @@ from typing import Any
 import pyarrow as pa
 
 from gridclear.config.schema import Study
+from gridclear.formats.book_columns import STORED_TYPES
 
 _TEXT, _WHOLE, _NUMBER, _TRUTH = pa.string(), pa.int64(), pa.float64(), pa.bool_()
 _INSTANCE = {"scenario": _TEXT, "replicate": _WHOLE}
@@ -63,7 +64,7 @@ _COLUMNS = {
     },
     "contracts": {
         **_INSTANCE,
-        **{"contract": _TEXT, "seller": _TEXT, "buyer": _TEXT, "mw": _NUMBER, "price": _NUMBER},
+        **{name: pa.type_for_alias(kind) for name, kind in STORED_TYPES.items()},
         "row": _WHOLE,  # a contract with a profile has several
     },
     "runs": {
@@ -100,6 +101,8 @@ _COLUMNS = {
         "refused_mwh_by_supply": _NUMBER,
         "partial_optimum": _NUMBER,  # null unless exact proved it, for fractional service
         "quality_vs_partial": _NUMBER,
+        "hidden_overloads": _WHOLE,  # null without a cutoff
+        "uncredited_limits": _WHOLE,  # null but for pro-rata
     },
     "decisions": {
         **_RUN,
