@@ -77,6 +77,10 @@ class GridBuilder:
         supply, used = np.maximum(most, 0.0), np.maximum(mw, 0.0)
         self._add_units(names, bus, on, mw=mw, supply=supply, used=used)
 
+    def add_slacks(self, names: Any, bus: Any, *, most: Any, on: Any = True) -> None:
+        """Units with no stored output. At a reference bus they produce what its island lacks."""
+        self._add_units(names, bus, on, mw=0.0, supply=np.maximum(most, 0.0), slack=1.0)
+
     def add_loads(self, names: Any, bus: Any, *, mw: Any, most: Any = None, on: Any = True) -> None:
         """Loads that draw `mw` in the stored dispatch, and want `most`. Negative ones supply."""
         wanted = np.asarray(mw if most is None else most, dtype=float)
@@ -135,6 +139,9 @@ class GridBuilder:
         if buses.empty:
             raise InputError(f"{self.source}: no bus is in service. Check that this is a grid.")
         lines = _by_circuit(lines)
+        links = (np.ones(len(lines)), (lines["start"], lines["end"]))
+        island = connected_components(coo_array(links, shape=(len(buses),) * 2), False)[1]
+        reference = self._references(buses, island)
 
         def total(column: str) -> Floats:
             return np.bincount(units["bus"], units[column], len(buses)).astype(float)
@@ -149,7 +156,9 @@ class GridBuilder:
             net_mw = total("mw")
             at = np.flatnonzero(net_mw)
             stored["dispatch"] = Injections(at, net_mw[at] * KW_PER_MW)
-            stored["supply_kw"] = apportioned_kw(np.maximum(total("supply") - total("used"), 0))
+            lack = np.maximum(-np.bincount(island, net_mw), 0)[island]
+            used = total("used") + lack * (reference & (total("slack") > 0))
+            stored["supply_kw"] = apportioned_kw(np.maximum(total("supply") - used, 0))
         reactance = lines["reactance"].to_numpy()
         return Network(
             buses=tuple(buses["id"].tolist()),
@@ -164,14 +173,14 @@ class GridBuilder:
             reactance=reactance if keep_zero_reactance else self._without_zeros(reactance),
             source=self.source,
             shift_degrees=lines["shift"],
-            reference=self._references(buses, lines),
+            reference=reference,
             stored=Stored(**stored),
             bus_names=tuple(buses["name"].tolist()) if (buses["name"] != "").any() else (),
             not_used=tuple(self._not_used),
         )
 
     def _add_units(self, names: Any, bus: Any, on: Any, **numbers: Any) -> None:
-        zeros = {"supply": 0.0, "used": 0.0, "demand": 0.0}
+        zeros = {"supply": 0.0, "used": 0.0, "demand": 0.0, "slack": 0.0}
         self._add("units", {"bus": bus, "name": names}, on, zeros | numbers)
 
     def _add(self, part: str, texts: dict[str, Any], on: Any, numbers: dict[str, Any]) -> None:
@@ -225,21 +234,16 @@ class GridBuilder:
         self.leave(f"the reactance of 0 of {count}, such as a closed switch; {small:.2g} stands in")
         return np.where(zero, small, reactance)
 
-    def _references(self, buses: pd.DataFrame, lines: pd.DataFrame) -> Mask:
-        marked = buses["reference"].to_numpy()
-        ranked: Ints = np.argsort(-marked, kind="stable")[: np.count_nonzero(marked)]
-        if len(ranked) > 1:
-            links = (np.ones(len(lines)), (lines["start"], lines["end"]))
-            island = connected_components(coo_array(links, shape=(len(buses),) * 2), False)[1]
-            best = pd.Series(marked[ranked]).groupby(island[ranked]).transform("max").to_numpy()
-            further = pd.Index(island[ranked]).duplicated()
-            if len(rivals := ranked[further & (marked[ranked] == best)]):
-                self.leave(
-                    f"further reference buses in an island ({len(rivals):,}, the first is "
-                    f"{quoted(buses['id'].iloc[rivals[0]])}); one bus takes all of its imbalance"
-                )
-            ranked = ranked[~further]
-        return np.isin(np.arange(len(buses)), ranked)
+    def _references(self, buses: pd.DataFrame, island: Ints) -> Mask:
+        rank = buses["reference"].reset_index(drop=True)
+        best = (rank > 0) & (rank == rank.groupby(island).transform("max"))
+        first = best & (best.groupby(island).cumsum() == 1)
+        if len(rivals := buses["id"].iloc[np.flatnonzero(best & ~first)]):
+            self.leave(
+                f"further reference buses in an island ({len(rivals):,}, the first is "
+                f"{quoted(rivals.iloc[0])}); one bus takes all of its imbalance"
+            )
+        return first.to_numpy()
 
 
 def _texts(values: Any) -> pd.Index:

@@ -6,6 +6,7 @@ import numpy as np
 
 from gridclear.formats.faults import Faults
 from gridclear.formats.grids.builder import BASE_MVA, GridBuilder
+from gridclear.formats.grids.conversions import degrees_of
 from gridclear.formats.grids.matpower.columns import ISOLATED, PV, REFERENCE, USED
 from gridclear.formats.grids.matpower.matrix import Matrix
 from gridclear.formats.grids.matpower.values import Fields, Variable
@@ -119,8 +120,8 @@ def _names_and_places(fields: Fields, count: int) -> dict[str, Any]:
         found["names"] = [name.strip() for name in names]
         del fields["bus_name"]
     degrees = places.value if isinstance(places, Variable) else np.zeros(0)
-    if degrees.shape == (count, 2) and not (np.abs(degrees) > (90, 360)).any():
-        found["latitude"], found["longitude"] = degrees.T
+    if degrees.shape == (count, 2) and (coordinates := degrees_of(*degrees.T)):
+        found |= coordinates
         del fields["bus_coordinates"]
     return found
 

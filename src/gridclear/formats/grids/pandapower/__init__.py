@@ -1,0 +1,1 @@
+"""pandapower networks, read from their JSON without pandapower, which needs an older pandas."""
