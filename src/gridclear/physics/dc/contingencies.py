@@ -22,7 +22,7 @@ class Contingencies:
     `lost` is padded to one width with repeats, whose factors are 0.
     """
 
-    def __init__(self, power_flow: PowerFlow, progress: Callable[[str], object]) -> None:
+    def __init__(self, power_flow: PowerFlow) -> None:
         self._power_flow, self._network = power_flow, power_flow.network
         network, listed = self._network, self._network.contingencies
         self.names = network.lines if listed is None else listed.names
@@ -34,7 +34,7 @@ class Contingencies:
         self.skipped = [self.names[each] for each in np.flatnonzero(splits)]
         self.ids = np.flatnonzero(~splits & real.any(axis=1))  # positions in `names`
         self.lost, self._real = lost[self.ids], real[self.ids]
-        self._relay = self._relays(progress)
+        self._relay = self._relays()
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -53,11 +53,11 @@ class Contingencies:
         factors[np.arange(len(which))[:, None], lost] = np.nan
         return factors
 
-    def _across(self, lines: Ints) -> Floats:
+    def _across(self, lines: Ints, on: Ints | None = None) -> Floats:
         network = self._network
-        return self._power_flow.shift_factors(network.from_bus[lines], network.to_bus[lines])
+        return self._power_flow.shift_factors(network.from_bus[lines], network.to_bus[lines], on)
 
-    def _relays(self, progress: Callable[[str], object]) -> Floats:
+    def _relays(self) -> Floats:
         """Losing lines is like sending across them just what they would then carry.
 
         For each contingency, this is the matrix that takes their flows to those transfers.
@@ -65,9 +65,10 @@ class Contingencies:
         count, width = self.lost.shape
         own = np.zeros((count, width, width))
         contingency, term = np.nonzero(self._real)
-        for some in reported(progress, "Preparing the contingencies", len(term)):
+        for some in blocks(len(term)):
             k, j = contingency[some], term[some]
-            own[k, :, j] = np.take_along_axis(self._across(self.lost[k, j]), self.lost[k], axis=1)
+            across = self._across(self.lost[k, j], self.lost[k].ravel())
+            own[k, :, j] = across.reshape(len(k), len(k), width).diagonal().T
         real = self._real[:, :, None] & self._real[:, None, :]
         elsewhere = np.eye(width) - own * real
         least = np.linalg.svd(elsewhere, compute_uv=False)[:, -1]

@@ -96,10 +96,10 @@ class PowerFlow:
         order = np.lexsort((-supply_kw, ~network.reference, self.island))
         return order[np.unique(self.island[order], return_index=True)[1]]
 
-    def shift_factors(self, sources: Ints, sinks: Ints) -> Floats:
-        """A row per transfer between parties: the share of it that each element carries."""
+    def shift_factors(self, sources: Ints, sinks: Ints, on: Ints | None = None) -> Floats:
+        """A row per transfer between parties: its share on each element, or `on` some."""
         weights = np.tile([1.0, -1.0], (len(sources), 1))
-        return self._respond("parties", np.column_stack([sources, sinks]), weights, "elements")
+        return self._respond("parties", np.column_stack([sources, sinks]), weights, "elements", on)
 
     def sensitivities(self, elements: Ints, weights: Floats) -> Floats:
         """A row per weighted sum of flows: what one kW from each party adds to it."""
@@ -121,12 +121,13 @@ class PowerFlow:
         shape = len(periods), len(self.island)
         return by_period(first, last, given.bus[row], given.kw[row], shape)
 
-    def _respond(self, cause: str, which: Ints, weights: Floats, effect: str) -> Floats:
+    def _respond(self, cause: str, which: Ints, weights: Floats, effect: str, on: Ints | None = None) -> Floats:
         from gridclear.physics.dc.substitution import respond
 
         (lower, upper, pivots), causes, effects = self._for_kernel
         which, weights = np.ascontiguousarray(which), np.ascontiguousarray(weights)
-        return respond(lower, upper, pivots, causes[cause], which, weights, effects[effect])
+        on = np.arange(len(effects[effect].starts) - 1) if on is None else on
+        return respond(lower, upper, pivots, causes[cause], which, weights, effects[effect], on)
 
     @cached_property
     def _for_kernel(self) -> tuple[Any, ...]:
@@ -134,7 +135,7 @@ class PowerFlow:
 
         lu, sides = self._factors, {"parties": self._parties, "elements": self._elements}
         return (
-            (entries(sparse.tril(lu.L, -1)), entries(sparse.triu(lu.U, 1)), lu.U.diagonal()),
+            (entries(sparse.tril(lu.L, -1).T), entries(sparse.triu(lu.U, 1)), lu.U.diagonal()),
             {name: entries(matrix, lu.perm_r) for name, matrix in sides.items()},
             {name: entries(matrix, lu.perm_c) for name, matrix in sides.items()},
         )

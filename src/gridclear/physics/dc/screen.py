@@ -17,7 +17,7 @@ from gridclear.physics.dc.contingencies import Contingencies, reported
 from gridclear.physics.dc.limits import AT_CUTOFF, Limits
 from gridclear.physics.dc.powerflow import BLOCK, blocks
 
-_KEPT = 0.05  # the share of a line's rating that a product must pass, at first
+_KEPT = 0.3  # the share of a line's rating that a product must pass, at first
 _HOT = 2.0
 _CACHED_FACTORS = 12_000_000
 
@@ -79,7 +79,7 @@ class Screen:
 
         `envelope_kw` bounds the load on each line, as periods by lines by directions.
         """
-        hot, ratio = self._heat(envelope_kw, trial)
+        hot, ratio = _heat(envelope_kw, trial, self._lost, self._scale_kw, self._reach)
         asked = self._lost, ratio, envelope_kw, bar_kw + DC_TOLERANCE_KW, marks, trial, worst_only
         while True:
             lines, entries, needed = _scan(self._lists, self._rated, *asked)
@@ -105,23 +105,6 @@ class Screen:
             factors = self.contingencies.rows(lines[some])
             _worst(factors, lines[some], self._lost, flow_kw, outage[some], period[some], kw[some])
         return outage, period, kw
-
-    def _heat(self, envelope_kw: Floats, trial: Trial) -> tuple[Ints, Floats]:
-        """The hot contingencies, and for each line the most of its scale that another carries."""
-        lines = len(self.rating_kw)
-        peak_kw = _peaks(envelope_kw)[self._lost]
-        loud_lines, loud = np.ones(lines, bool), np.ones(len(self._lost), bool)
-        if len(trial.shift):
-            shift = np.abs(trial.shift)
-            peak_kw += max(trial.by_period.max(), trial.by_line.max()) * shift[self._lost]
-            # A limit is loaded only if its line or its contingency gives half the cutoff.
-            half = trial.cutoff / 2 - AT_CUTOFF
-            loud_lines = shift[:lines] >= half
-            loud = (self._reach * shift[self._lost]).sum(axis=1) >= half
-        ratio = (peak_kw / self._scale_kw).max(axis=1)
-        hot = loud & (ratio > _HOT)
-        of_loud, of_all = (ratio.max(initial=0, where=among & ~hot) for among in (loud, True))
-        return np.flatnonzero(hot), np.where(loud_lines, of_all, of_loud)
 
     def _deepen(self, lines: Ints, least: Floats) -> None:
         """List anew each line's contingencies with a product above its `least`."""
@@ -155,12 +138,35 @@ class Screen:
 
 
 @compiled
-def _peaks(envelope: Floats) -> Floats:
-    peak = np.zeros(envelope.shape[1])
-    for flows in envelope:
-        for line in range(len(peak)):
-            peak[line] = max(peak[line], flows[line, 0], flows[line, 1])
-    return peak
+def _heat(
+    envelope: Floats, trial: Trial, lost: Ints, scale: Floats, reach: Floats
+) -> tuple[Ints, Floats]:
+    """The hot contingencies, and for each line the most of its scale that another carries."""
+    lines = envelope.shape[1]
+    shift, amount, half = np.zeros(lines), 0.0, 0.0
+    if len(trial.shift):
+        shift, amount = trial.shift, max(trial.by_period.max(), trial.by_line.max())
+        # A limit is loaded only if its line or its contingency gives half the cutoff.
+        half = trial.cutoff / 2 - AT_CUTOFF
+    peak = np.zeros(lines)
+    for period in range(len(envelope)):
+        for line in range(lines):
+            peak[line] = max(peak[line], envelope[period, line, 0], envelope[period, line, 1])
+    hot, count, of_loud, of_all = np.empty(len(lost), np.int64), 0, 0.0, 0.0
+    for k in range(len(lost)):
+        ratio = given = 0.0
+        for j in range(lost.shape[1]):
+            size = abs(shift[lost[k, j]])
+            ratio = max(ratio, (peak[lost[k, j]] + amount * size) / scale[k, j])
+            given += reach[k, j] * size
+        if given >= half and ratio > _HOT:
+            hot[count] = k
+            count += 1
+        else:
+            of_all, of_loud = max(of_all, ratio), max(of_loud, ratio * (given >= half))
+    for line in range(lines):
+        peak[line] = of_all if abs(shift[line]) >= half else of_loud
+    return hot[:count], peak
 
 
 @compiled
@@ -205,16 +211,18 @@ def _scan(
     worst_only: bool,
 ) -> tuple[Ints, Ints, Floats]:
     """The lines and entries of the suspects, and the product down to which each line must list."""
-    shift, has_trial = trial.shift, len(trial.shift) > 0
-    factors, product, outage = lists.factors, lists.product, lists.outage
+    shift, by_period, by_line, cutoff = trial
+    starts, stops, tail, outage, factors, product = lists
+    slots, known = marks
+    has_trial, least = len(shift) > 0, max(cutoff - 2 * AT_CUTOFF, 1e-14)
     needed = np.full(len(ratio), np.inf)
     lines, entries = [0][:0], [0][:0]
     last_found_for = np.full(len(lost), -1)
-    for line in rated:
-        start, stop, worst, level = lists.start[line], lists.stop[line], -1, bar[line]
-        known, own_shift = marks.known[marks.slot[line]], shift[line] if has_trial else 0.0
+    for line in _at_risk(lists, rated, ratio, envelope, bar, trial):
+        start, stop, worst, level = starts[line], stops[line], -1, bar[line]
+        own_shift = shift[line] if has_trial else 0.0
         for period in range(len(envelope)):
-            amount = max(trial.by_period[period], trial.by_line[line]) if has_trial else 0.0
+            amount = max(by_period[period], by_line[line]) if has_trial else 0.0
             for side in range(2):
                 sign, before = 1 - 2 * side, envelope[period, line, side]
                 own = before + amount * max(sign * own_shift, 0.0)
@@ -228,9 +236,7 @@ def _scan(
                         factor += weight * shift[other] if has_trial else 0.0
                     factor *= sign
                     bound += amount * factor
-                    if not bound > level or known[k]:
-                        continue
-                    if has_trial and factor < max(trial.cutoff - 2 * AT_CUTOFF, 1e-14):
+                    if not bound > level or known[slots[line], k] or (has_trial and factor < least):
                         continue
                     if worst_only:
                         worst, level = entry, bound
@@ -238,12 +244,34 @@ def _scan(
                         last_found_for[k] = line
                         lines.append(line)
                         entries.append(entry)
-                if own + lists.tail[line] * ratio[line] > level:
+                if own + tail[line] * ratio[line] > level:
                     needed[line] = min(needed[line], (level - own) / max(ratio[line], 1e-300))
         if worst >= 0:
             lines.append(line)
             entries.append(worst)
     return np.array(lines), np.array(entries), np.maximum(needed, 0.0)
+
+
+@compiled
+def _at_risk(
+    lists: _Lists, rated: Ints, ratio: Floats, envelope: Floats, bar: Floats, trial: Trial
+) -> Ints:
+    """The lines that their largest product could take past their bar."""
+    shift, by_line, starts, product = trial.shift, trial.by_line, lists.start, lists.product
+    most = np.full(len(ratio), -np.inf)
+    for period in range(len(envelope)):
+        for line in range(len(most)):
+            most[line] = max(most[line], envelope[period, line, 0], envelope[period, line, 1])
+    if len(shift):
+        amount = trial.by_period.max()
+        for line in range(len(most)):
+            most[line] += max(amount, by_line[line]) * abs(shift[line])
+    lines, count = np.empty_like(rated), 0
+    for line in rated:
+        largest = product[starts[line]] if starts[line] < lists.stop[line] else lists.tail[line]
+        lines[count] = line
+        count += not most[line] + largest * ratio[line] <= bar[line]
+    return lines[:count]
 
 
 @compiled

@@ -45,7 +45,7 @@ class Dc(Physics):
         network = self.network
         self.power_flow = PowerFlow(network)
         self._loading = lru_cache(1)(lambda market: Loading(self.power_flow, operation, market))
-        self.contingencies = Contingencies(self.power_flow, progress) if self.is_secure else None
+        self.contingencies = Contingencies(self.power_flow) if self.is_secure else None
         self._screen, width = None, 1
         if self.contingencies:
             emergency_kw = self._usable(network.rating_after_outage_kw)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gridclear.model.units import Floats, Ints
+from gridclear.model.units import Floats, Ints, Mask
 from gridclear.physics.compiling import compiled, inlined
 
 
@@ -24,7 +24,8 @@ def entries(matrix: Any, renumbered: Ints | None = None) -> Entries:
     """A SciPy matrix for the kernel, with its columns renumbered."""
     matrix = matrix.tocsr()
     columns = matrix.indices if renumbered is None else renumbered[matrix.indices]
-    return Entries(matrix.indptr.astype(np.int64), columns.astype(np.int64), matrix.data)
+    # Numba tests a signed index for being negative at every use.
+    return Entries(matrix.indptr.astype(np.uint32), columns.astype(np.uint32), matrix.data)
 
 
 @compiled
@@ -36,32 +37,55 @@ def respond(
     which: Ints,
     weights: Floats,
     effects: Entries,
+    measured: Ints,
 ) -> Floats:
-    """Inject a weighted sum of rows of `causes`, and measure the angles by each row of `effects`.
+    """Inject a weighted sum of rows of `causes`, and measure the angles by rows of `effects`.
 
-    `which` and `weights` have a row for each case, as has the answer. The triangles are strict.
+    `which` and `weights` have a row for each case, as has the answer. The triangles are strict,
+    and `lower` is transposed. Buses that nothing reaches, or that nothing reads, are passed over.
     """
     cases, buses = len(which), len(pivots)
-    angles = np.zeros((buses, cases))
+    angles, reached = np.zeros((buses, cases)), np.zeros(buses, np.bool_)
     for case in range(cases):
         for term, row in enumerate(which[case]):
             for entry in range(causes.starts[row], causes.starts[row + 1]):
                 angles[causes.columns[entry], case] += weights[case, term] * causes.values[entry]
+                reached[causes.columns[entry]] = True
     total = np.empty(cases)
     for bus in range(buses):
-        _combine(lower, bus, angles, total)
-        for case in range(cases):
-            angles[bus, case] -= total[case]
+        if reached[bus]:
+            _mark(lower, bus, reached)
+            for case in range(cases):
+                total[case] = angles[bus, case]
+            for entry in range(lower.starts[bus], lower.starts[bus + 1]):
+                value, later = lower.values[entry], lower.columns[entry]
+                for case in range(cases):
+                    angles[later, case] -= value * total[case]
+    read = np.full(buses, len(measured) >= buses)
+    if len(measured) < buses:
+        for row in measured:
+            _mark(effects, row, read)
+        for bus in range(buses):
+            if read[bus]:
+                _mark(upper, bus, read)
     for bus in range(buses - 1, -1, -1):
-        _combine(upper, bus, angles, total)
+        if read[bus]:
+            _combine(upper, bus, angles, total)
+            pivot = pivots[bus]
+            for case in range(cases):
+                angles[bus, case] = (angles[bus, case] - total[case]) / pivot
+    answer = np.empty((cases, len(measured)))
+    for at in range(len(measured)):
+        _combine(effects, measured[at], angles, total)
         for case in range(cases):
-            angles[bus, case] = (angles[bus, case] - total[case]) / pivots[bus]
-    answer = np.empty((cases, len(effects.starts) - 1))
-    for row in range(answer.shape[1]):
-        _combine(effects, row, angles, total)
-        for case in range(cases):
-            answer[case, row] = total[case]
+            answer[case, at] = total[case]
     return answer
+
+
+@inlined
+def _mark(matrix: Entries, row: int, marks: Mask) -> None:
+    for entry in range(matrix.starts[row], matrix.starts[row + 1]):
+        marks[matrix.columns[entry]] = True
 
 
 @inlined

@@ -37,14 +37,14 @@ class Watch:
     ) -> None:
         self.loading, self.limits, self._screen = loading, intact, screen
         self._stretch_kw = stretch_kw
-        self._slack_kw = self._slack_of(intact)  # has room to grow along the limits
+        # This has room to grow along the limits.
+        self._slack_kw = loading.room(intact) - loading.used(stretch_kw, intact)
         self._envelope_kw = np.zeros((len(self._slack_kw), 0, 2))
         if screen is not None:
             self._marks = screen.no_marks()
             self._lines = lines = Limits.intact(np.arange(len(screen.rating_kw)), screen.rating_kw)
-            self._envelope_kw = loading.standing(lines, True) + loading.used(
-                stretch_kw, lines, True
-            )
+            self._standing_kw = loading.standing(lines, True)
+            self._envelope_kw = self._standing_kw + loading.used(stretch_kw, lines, True)
 
     @property
     def slack_kw(self) -> Floats:
@@ -183,7 +183,11 @@ class Watch:
         return True
 
     def _slack_of(self, limits: Limits) -> Floats:
-        return self.loading.room(limits) - self.loading.used(self._stretch_kw, limits)
+        room_kw = self.loading.room(limits)
+        if not self.loading.is_linear:
+            return room_kw - self.loading.used(self._stretch_kw, limits)
+        flow_kw = self._envelope_kw[..., 0] - self._standing_kw[..., 0]  # then it is no mere bound
+        return room_kw - limits.of(flow_kw)[..., None] * SIDES
 
 
 @compiled
