@@ -10,7 +10,7 @@ import numpy as np
 from gridclear.algorithms import remarks
 from gridclear.algorithms.clear import held_book
 from gridclear.formats.limits import MAX_MW
-from gridclear.formats.tables import names
+from gridclear.formats.tables.names import find_party
 from gridclear.model.contracts import Contracts
 from gridclear.model.errors import InputError, InputWarning
 from gridclear.model.market import Market
@@ -117,7 +117,7 @@ def atc(
     for capability in prepared.ledger(market).capabilities(top):
         found.append(capability)
         if len(found) % _PAIRS_A_REPORT == 0 and len(book) >= 10 * _PAIRS_A_REPORT:
-            progress(f"Finding the limits: {len(found):,} of {len(book):,} pairs")
+            progress(f"Finding the limits: {len(found) / len(book):.0%}")
     progress("Checking the result")
     prepared.verify_bounds(
         market, {at: each.tightest[0] for at, each in enumerate(found) if each.tightest}
@@ -147,7 +147,7 @@ def _endless_book(network: Network, pairs: list[Any]) -> Contracts:
     """A contract for each pair, of the largest size that there is."""
     known = network.party_index
     ends = [
-        known[name] if name in known else names.find_party(network, name)
+        known[name] if name in known else find_party(network, name)
         for pair in pairs
         for name in map(str, pair)
     ]

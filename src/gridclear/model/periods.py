@@ -69,6 +69,7 @@ class Periods:
         words = list(self.labels.values())[label : label + 1]
         if len(self.cuts):
             start, end = map(_written, self.cuts[span : span + 2].tolist())
+            end = end.removeprefix(start[:11]) if start else end  # within one day
             span_words = (
                 f"{start} to {end}" if start and end else f"from {start}" if start else f"to {end}"
             )

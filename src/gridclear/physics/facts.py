@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gridclear.model import contracts
 from gridclear.model.market import Market
-from gridclear.model.units import KW_PER_MW, Floats, to_mw
+from gridclear.model.units import KW_PER_MW, Floats, Ints, to_mw
 
 Columns = dict[str, Sequence[object] | Floats]
 
@@ -46,7 +47,7 @@ def not_used(market: Market, ignored: dict[str, object]) -> list[str]:
     network = market.network
     ignored = ignored | {"the stored dispatch, without 'base: case'": network.stored.dispatch}
     here = [f"{network.source}: {what}" for what, there in ignored.items() if there]
-    return [*network.not_used, *market.rows.not_used, *market.held.rows.not_used, *here]
+    return contracts.not_used(network, market.rows, market.held.rows) + here
 
 
 def flow_columns(market: Market, base_kw: Floats, final_kw: Floats) -> Columns:
@@ -56,7 +57,7 @@ def flow_columns(market: Market, base_kw: Floats, final_kw: Floats) -> Columns:
     """
     network, count = market.network, final_kw.shape[1]
     interfaces, buses = count - len(network.lines), np.array(network.buses, dtype=object)
-    at = np.abs(final_kw).argmax(axis=0), np.arange(count)
+    at = busiest_period(final_kw), np.arange(count)
     rating_mw = to_mw(np.concatenate([network.capacity_kw, network.interfaces.capacity_kw])[:count])
     base_mw, final_mw = ((kw[at] / KW_PER_MW).round(6) + 0.0 for kw in (base_kw, final_kw))
     return {
@@ -72,6 +73,12 @@ def flow_columns(market: Market, base_kw: Floats, final_kw: Floats) -> Columns:
         "worst_outage": [None] * count,
         **{key: np.full(count, np.nan) for key in ("outage_mw", "emergency_mw", "outage_loading")},
     }
+
+
+def busiest_period(flow_kw: Floats) -> Ints:
+    """For each element, the first period of those in which it carries the most."""
+    size_kw = np.abs(flow_kw)
+    return (size_kw >= size_kw.max(axis=0) - 1e-6).argmax(axis=0)
 
 
 def share_of_rating(flow_mw: Floats, rating_mw: Floats) -> Floats:

@@ -121,7 +121,9 @@ class PowerFlow:
         shape = len(periods), len(self.island)
         return by_period(first, last, given.bus[row], given.kw[row], shape)
 
-    def _respond(self, cause: str, which: Ints, weights: Floats, effect: str, on: Ints | None = None) -> Floats:
+    def _respond(
+        self, cause: str, which: Ints, weights: Floats, effect: str, on: Ints | None = None
+    ) -> Floats:
         from gridclear.physics.dc.substitution import respond
 
         (lower, upper, pivots), causes, effects = self._for_kernel

@@ -27,6 +27,7 @@ from gridclear.physics.facts import (
     GridFacts,
     Imbalance,
     Overload,
+    busiest_period,
     flow_columns,
     not_used,
     share_of_rating,
@@ -159,7 +160,7 @@ class Dc(Physics):
     def _overloads(self, market: Market, flow_kw: Floats) -> list[Overload]:
         """Each element that these true flows take past its rating, at its worst."""
         intact, network = self._intact, self.network
-        period = np.abs(flow_kw[:, intact.element]).argmax(axis=0)
+        period = busiest_period(flow_kw[:, intact.element])
         found = [
             (
                 intact.element,
