@@ -9,8 +9,7 @@ report: "workflow/report/study.rst"
 
 
 include: "workflow/rules/common.smk"  # reads and checks the config
-include: "workflow/rules/instances.smk"  # network -> scenarios -> contracts
-include: "workflow/rules/solve.smk"  # contracts -> checked clearings -> tables
+include: "workflow/rules/solve.smk"  # network and contracts -> checked clearings -> tables
 include: "workflow/rules/analysis.smk"  # tables -> summary tables
 include: "workflow/rules/report.smk"  # summary tables -> figures -> report
 
@@ -20,18 +19,17 @@ rule all:
     default_target: True
     input:
         rules.report.output,
-        rules.report.input,
-        parts,
+        rules.report.input.results,
     localrule: True
 
 
 onstart:
-    start()
+    invocation.start()
 
 
 onsuccess:
-    finish()
+    invocation.finish()
 
 
 onerror:
-    repeat_failures()
+    invocation.fail()

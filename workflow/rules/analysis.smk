@@ -1,9 +1,12 @@
 rule analysis:
-    """Compute the means, the tests and the verdicts."""
+    """Compute the means, the tests and the verdicts, with a CSV and a LaTeX copy of each table."""
     input:
-        tables("scenarios", "lines", "runs", "blocking"),
+        tables=tables("scenarios", "lines", "runs", "blocking", "by_priority"),
+        signal=lambda w: signal(rules.analysis.output),
     output:
-        tables(*SUMMARIES),
+        summaries=tables(*SUMMARIES),
+        csv=reported_tables("csv"),
+        latex=reported_tables("tex"),
     log:
         f"{RESULTS}/logs/analysis.log",
     conda:
@@ -12,24 +15,7 @@ rule analysis:
         mem_mb=summary_mb,
         runtime=summary_minutes,
     params:
-        spec=plan.whole_spec("pipeline.jobs.analysis"),
+        study=plan.study,
+        folder=plan.folder,
     script:
         "../scripts/analysis.py"
-
-
-rule copies:
-    """Copy the summary tables to CSV and LaTeX."""
-    input:
-        rules.analysis.output,
-    output:
-        reported_tables("csv"),
-        reported_tables("tex"),
-    log:
-        f"{RESULTS}/logs/copies.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    params:
-        spec=plan.copies_spec(),
-    script:
-        "../scripts/copies.py"

@@ -1,9 +1,10 @@
 rule charts:
     """Draw the figures that compare the algorithms."""
     input:
-        tables("scenarios", "buses", "lines", "runs", *SUMMARIES),
+        tables=tables("scenarios", "buses", "lines", "runs", *SUMMARIES),
+        signal=lambda w: signal(figures(CHARTS)),
     output:
-        reported_figures(CHARTS, "Charts"),
+        figures=reported_figures(CHARTS, "Charts"),
     log:
         f"{RESULTS}/logs/charts.log",
     priority: 1
@@ -13,50 +14,42 @@ rule charts:
         mem_mb=summary_mb,
         runtime=summary_minutes,
     params:
-        spec=plan.whole_spec("pipeline.jobs.report"),
+        study=plan.study,
+        folder=plan.folder,
     script:
         "../scripts/figures.py"
 
 
 use rule charts as scenario_maps with:
+    input:
+        tables=rules.charts.input.tables,
+        signal=lambda w: signal(figures(MAPS)),
     output:
-        reported_figures(MAPS, "Maps"),
+        figures=reported_figures(MAPS, "Maps"),
     log:
         f"{RESULTS}/logs/maps.log",
     priority: 0
 
 
-rule resolved_config:
-    """Keep the config, with every default filled in, beside the results."""
-    output:
-        f"{RESULTS}/config.json",
-    log:
-        f"{RESULTS}/logs/config.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    params:
-        spec=plan.config_spec(),
-    script:
-        "../scripts/resolved_config.py"
-
-
 rule report:
     """Write the findings as one self-contained page."""
     input:
-        rules.resolved_config.output,
-        rules.tables.output,
-        rules.analysis.output,
-        rules.copies.output,
-        figures([*CHARTS, *MAPS]),
+        results=[
+            *rules.resolved_config.output,
+            *rules.tables.output,
+            *rules.analysis.output,
+            *figures([*CHARTS, *MAPS]),
+        ],
+        signal=lambda w: signal(rules.report.output),
     output:
-        reported(f"{RESULTS}/report.html", "Findings", "The whole study"),
+        page=reported(f"{RESULTS}/report.html", "Findings", "The whole study"),
     log:
         f"{RESULTS}/logs/report.log",
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        spec=plan.whole_spec("pipeline.jobs.report"),
+        study=plan.study,
+        folder=plan.folder,
     script:
-        "../scripts/page.py"
+        "../scripts/report.py"

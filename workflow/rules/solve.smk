@@ -1,24 +1,45 @@
-rule solve:
-    """Run one group of algorithms on one batch, and check each clearing."""
+rule resolved_config:
+    """Keep the config, with every default filled in, beside the results."""
     input:
-        rules.contracts.output,
-        f"{RESULTS}/parts/{{scenario}}/buses.parquet",
-        f"{RESULTS}/parts/{{scenario}}/lines.parquet",
-        lambda w: sources(plan.module_files(w.group)),
+        signal=lambda w: signal(rules.resolved_config.output),
     output:
-        f"{RESULTS}/parts/{{scenario}}/{{batch}}/solved/{{group}}.parquet",
+        config=f"{RESULTS}/config.json",
     log:
-        f"{RESULTS}/logs/solve/{{scenario}}/{{batch}}/{{group}}.log",
-    # The longest jobs go first, so that no core waits for one at the end.
-    priority: lambda w: 1 if w.group == "relaxations" else 0
+        f"{RESULTS}/logs/config.log",
+    localrule: True
     conda:
         ENVIRONMENT
-    threads: lambda w, attempt: demands.solving_threads(w.scenario, w.batch, w.group, attempt)
-    resources:
-        mem_mb=lambda w, attempt: demands.solving_mb(w.scenario, w.batch, w.group, attempt),
-        runtime=lambda w, attempt: demands.solving_minutes(w.scenario, w.batch, w.group, attempt),
     params:
-        spec=lambda w: plan.solve_spec(w.group),
+        study=plan.study,
+        folder=plan.folder,
+        origin=plan.origin,
+    script:
+        "../scripts/resolved_config.py"
+
+
+rule solve:
+    """Run the algorithms on some batches of instances, and check each clearing.
+
+    A job keeps the parts that are current, so they cannot be its outputs: Snakemake would delete
+    them first. Its output only marks that it has ended.
+    """
+    input:
+        sources=lambda w: sources(w.job),
+        signal=lambda w: signal(plan.jobs[w.job].parts),
+    output:
+        done=touch(f"{RESULTS}/parts/.jobs/{{job}}"),
+    log:
+        f"{RESULTS}/logs/solve/{{job}}.log",
+    conda:
+        ENVIRONMENT
+    threads: lambda w, attempt: requests.solving_threads(w.job, attempt)
+    resources:
+        mem_mb=lambda w, attempt: requests.solving_mb(w.job, attempt),
+        runtime=lambda w, attempt: requests.solving_minutes(w.job, attempt),
+    params:
+        study=plan.study,
+        folder=plan.folder,
+        job=lambda w: plan.jobs[w.job],
     script:
         "../scripts/solve.py"
 
@@ -26,9 +47,10 @@ rule solve:
 rule tables:
     """Score each run against its bound, and stream the parts into the result tables."""
     input:
-        parts,
+        solved=expand(rules.solve.output.done, job=plan.jobs),
+        signal=lambda w: signal(rules.tables.output),
     output:
-        tables(*SCENARIO_TABLES, *INSTANCE_TABLES),
+        tables=tables(*SOLVE_TABLES),
     log:
         f"{RESULTS}/logs/tables.log",
     conda:
@@ -37,6 +59,8 @@ rule tables:
         mem_mb=summary_mb,
         runtime=summary_minutes,
     params:
-        spec=plan.tables_spec(),
+        study=plan.study,
+        folder=plan.folder,
+        origin=plan.origin,
     script:
         "../scripts/tables.py"

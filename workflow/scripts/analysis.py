@@ -1,5 +1,10 @@
-from gridclear.pipeline.job import running
-from gridclear.pipeline.jobs.analysis import write_summaries
+from gridclear.pipeline.job_logs import logged_to
+from gridclear.pipeline.jobs.analysis import analyse
 
-with running(snakemake.rule, snakemake.params.spec, snakemake.input, snakemake.log[0]) as job:
-    write_summaries(job)
+with logged_to(snakemake.log[0]):
+    analyse(
+        study=snakemake.params.study,
+        folder=snakemake.params.folder,
+        tables=snakemake.input.tables,
+        summaries=snakemake.output.summaries,
+    )

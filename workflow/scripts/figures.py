@@ -1,5 +1,11 @@
-from gridclear.pipeline.job import running
-from gridclear.pipeline.jobs.report import write_figures
+from gridclear.pipeline.job_logs import logged_to
+from gridclear.pipeline.jobs.figures import draw_figures
 
-with running(snakemake.rule, snakemake.params.spec, snakemake.input, snakemake.log[0]) as job:
-    write_figures(job, snakemake.output)
+with logged_to(snakemake.log[0]):
+    draw_figures(
+        study=snakemake.params.study,
+        folder=snakemake.params.folder,
+        rule=snakemake.rule,
+        tables=snakemake.input.tables,
+        figures=snakemake.output.figures,
+    )

@@ -1,5 +1,10 @@
-from gridclear.pipeline.job import running
-from gridclear.pipeline.jobs.config import write_config
+from gridclear.pipeline.job_logs import logged_to
+from gridclear.pipeline.jobs.resolved_config import save_config
 
-with running(snakemake.rule, snakemake.params.spec, snakemake.input, snakemake.log[0]) as job:
-    write_config(job)
+with logged_to(snakemake.log[0]):
+    save_config(
+        study=snakemake.params.study,
+        folder=snakemake.params.folder,
+        origin=snakemake.params.origin,
+        output=snakemake.output.config,
+    )

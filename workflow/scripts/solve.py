@@ -1,5 +1,10 @@
-from gridclear.pipeline.job import running
-from gridclear.pipeline.jobs.solve import write_solved
+from gridclear.pipeline.job_logs import logged_to
+from gridclear.pipeline.jobs.solve import solve
 
-with running(snakemake.rule, snakemake.params.spec, snakemake.input, snakemake.log[0]) as job:
-    write_solved(job, threads=snakemake.threads, **snakemake.wildcards)
+with logged_to(snakemake.log[0]):
+    solve(
+        study=snakemake.params.study,
+        folder=snakemake.params.folder,
+        job=snakemake.params.job,
+        threads=snakemake.threads,
+    )

@@ -1,5 +1,10 @@
-from gridclear.pipeline.job import running
-from gridclear.pipeline.jobs.tables import write_tables
+from gridclear.pipeline.job_logs import logged_to
+from gridclear.pipeline.jobs.tables import gather
 
-with running(snakemake.rule, snakemake.params.spec, snakemake.input, snakemake.log[0]) as job:
-    write_tables(job)
+with logged_to(snakemake.log[0]):
+    gather(
+        study=snakemake.params.study,
+        folder=snakemake.params.folder,
+        origin=snakemake.params.origin,
+        tables=snakemake.output.tables,
+    )

@@ -5,34 +5,33 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from gridclear.pipeline.audit import Audit
 from gridclear.pipeline.plan import SAVED_CONFIG
+from gridclear.provenance.comparison import Comparison
 from gridclear.provenance.records import Record
 
 
-def tree(audit: Audit, file: Path) -> Iterator[str]:
+def tree(study: Comparison, file: Path) -> Iterator[str]:
     """The file, what made it, and so on down to the user's files and the config."""
-    top = audit.record(file)
+    top = study.record(file)
     seen: set[Path] = set()
 
     def branch(path: Path, digest: str, first: str, rest: str) -> Iterator[str]:
-        finding, record = audit.finding(path), audit.record(path)
+        finding, record = study.finding(path), study.record(path)
         mark = f"  [{finding.kind}: {finding.why}]" if finding else ""
         if path in seen:
-            yield f"{first}{audit.name(path)} (see above){mark}"
+            yield f"{first}{path} (see above){mark}"
             return
-        yield f"{first}{audit.name(path)}  sha256 {digest[:12]}{mark}"
+        yield f"{first}{path}  sha256 {digest[:12]}{mark}"
         if record is None:
             return
         seen.add(path)
-        children = audit.inputs(path)
+        children = study.inputs(path)
         if path == file and path.name != SAVED_CONFIG:
-            saved = audit.folder / SAVED_CONFIG
-            children = [(saved, (audit.record(saved) or {}).get("sha256", "")), *children]
-            children = list(dict(children).items())
+            saved = study.folder / SAVED_CONFIG
+            children = {saved: (study.record(saved) or {}).get("sha256", "")} | children
         for fact in _facts(record, None if path == file else top):
             yield f"{rest}{'│' if children else ' '} {fact}"
-        for position, (child, recorded) in enumerate(children):
+        for position, (child, recorded) in enumerate(children.items()):
             stem, below = ("└── ", "    ") if position == len(children) - 1 else ("├── ", "│   ")
             yield from branch(child, recorded, rest + stem, rest + below)
 

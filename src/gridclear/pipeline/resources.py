@@ -1,96 +1,79 @@
-"""The threads, memory and time that a job asks a cluster for. They double with each retry.
-
-The sizes come from the provenance of a job's inputs, so they are known once those are made.
-"""
+"""The threads, memory and time that a job asks a cluster for. They double with each retry."""
 
 import math
-from collections.abc import Iterable
-from functools import cache
-from pathlib import Path
+from collections.abc import Callable
 
-from gridclear.pipeline.plan import Plan, replicates_in
-from gridclear.provenance import records
+from gridclear.config.dependence import groups
+from gridclear.config.variant import Variant
+from gridclear.pipeline.plan import Batch, Plan
 
 _BASE_MB, _BASE_MINUTES = 1000, 10
 _MOST_THREADS = 8
 
 
-class Demands:
-    """Generous estimates, in MB and minutes."""
+class Requests:
+    """Generous estimates, in MB and minutes.
 
-    def __init__(self, plan: Plan) -> None:
-        self._plan, self._study = plan, plan.study
-        self._runs = {
-            group: sum(len(self._study.epsilons) if v.uses_epsilon else 1 for v in variants)
-            for group, variants in plan.groups.items()
-        }
-        self._file_mb = cache(lambda path: path.stat().st_size / 1e6)
+    `size` gives the lines of a batch's network, and the contracts in one of its replicates.
+    """
 
-    def reading_mb(self, scenario: str, attempt: int) -> int:
-        """For a job that reads the user's files."""
-        files = [*self._plan.network_files, *self._plan.book_files(scenario)]
-        return _grown(_BASE_MB + 40 * sum(map(self._file_mb, files)), attempt)
+    def __init__(self, plan: Plan, size: Callable[[Batch], tuple[int, float]]) -> None:
+        self._plan, self._study, self._size = plan, plan.study, size
 
-    def reading_minutes(self, scenario: str, attempt: int) -> int:
-        return _grown(_BASE_MINUTES * self.reading_mb(scenario, 1) / _BASE_MB, attempt)
-
-    def solving_threads(self, scenario: str, batch: str, group: str, attempt: int) -> int:
+    def solving_threads(self, job: str, attempt: int) -> int:
         solver = self._study.solver
-        if group == "greedy" or solver.name == "glpk":  # neither can use more
+        if solver.name == "glpk":  # it cannot use more
             return 1
         if solver.threads != "auto":
             return solver.threads
-        size = sum(self._size(scenario, batch))
+        size = max(sum(self._size(batch)) for batch in self._plan.jobs[job].batches)
         return min(_grown(max(size / 10_000, 1), attempt), _MOST_THREADS)
 
-    def solving_mb(self, scenario: str, batch: str, group: str, attempt: int) -> int:
-        lines, contracts = self._size(scenario, batch)
-        stored = 1e-4 * contracts * len(replicates_in(batch)) * (1 + self._runs[group])
-        programs = 0 if group == "greedy" else 0.03 * (lines + contracts)
-        outage_factors = 2e-5 * lines**2 if self._study.physics == "dc-n-1" else 0
-        return _grown(_BASE_MB + 0.01 * lines + stored + programs + outage_factors, attempt)
+    def solving_mb(self, job: str, attempt: int) -> int:
+        return _grown(_BASE_MB + max(map(self._mb, self._plan.jobs[job].batches)), attempt)
 
-    def solving_minutes(self, scenario: str, batch: str, group: str, attempt: int) -> int:
-        lines, contracts = self._size(scenario, batch)
-        outages = 50 if self._study.physics == "dc-n-1" else 1
-        seconds = (1 + self._runs[group]) * (1 + 2e-7 * outages * lines * (lines + contracts))
-        if group != "greedy":  # a few programs, each of which may use all its time
-            likely = 1 + 2e-6 * outages * (lines + contracts) ** 2
-            seconds += (2 + self._runs[group]) * min(
-                likely, self._study.solver.time_limit or likely
-            )
-        return _grown(_BASE_MINUTES + len(replicates_in(batch)) * seconds / 60, attempt)
+    def solving_minutes(self, job: str, attempt: int) -> int:
+        return _grown(
+            _BASE_MINUTES + sum(map(self._seconds, self._plan.jobs[job].batches)) / 60, attempt
+        )
 
     def summary_mb(self, attempt: int) -> int:
         """For a job that holds all the runs, or one batch of their decisions."""
-        batch = max(self._rows(path) for path in self._first_batches())
-        return _grown(1500 + 2e-3 * self._all_runs() + 3e-4 * batch * self._per_instance(), attempt)
+        decisions = max(map(self._decisions, self._plan.batches))
+        return _grown(1500 + 2e-3 * self._all_runs() + 3e-4 * decisions, attempt)
 
     def summary_minutes(self, attempt: int) -> int:
-        return _grown(
-            _BASE_MINUTES + self._all_runs() / 20_000 + len(self._plan.scenarios), attempt
-        )
+        return _grown(_BASE_MINUTES + self._all_runs() / 20_000 + len(self._plan.points), attempt)
 
-    def _per_instance(self) -> int:
-        return sum(self._runs.values())
+    def _mb(self, batch: Batch) -> float:
+        lines, contracts = self._size(batch)
+        network, programs = 0.04 * lines * _effort(batch) ** 0.5, 0.03 * (lines + contracts)
+        return network + programs + 1e-4 * self._decisions(batch)
+
+    def _seconds(self, batch: Batch) -> float:
+        (lines, contracts), effort, seconds = self._size(batch), _effort(batch), 0.0
+        for group, variants in groups(batch.point.algorithms).items():
+            runs = self._runs(variants)
+            seconds += (1 + runs) * (0.2 + 2e-7 * effort * lines * (lines + contracts))
+            if group != "greedy":  # a few programs, each of which may use all its time
+                likely = 0.2 + 2e-6 * effort * (lines + contracts) ** 2
+                seconds += (2 + runs) * min(likely, self._study.solver.time_limit or likely)
+        return len(batch.replicates) * seconds
+
+    def _decisions(self, batch: Batch) -> float:
+        runs = 1 + self._runs(batch.point.algorithms)
+        return self._size(batch)[1] * len(batch.replicates) * runs
+
+    def _runs(self, variants: list[Variant]) -> int:
+        return sum(len(self._study.epsilons) if v.uses_epsilon else 1 for v in variants)
 
     def _all_runs(self) -> int:
-        return len(self._plan.scenarios) * self._study.replicates * self._per_instance()
+        study = self._study
+        return len(self._plan.points) * study.replicates * self._runs(study.algorithms)
 
-    def _first_batches(self) -> Iterable[Path]:
-        for scenario in self._plan.scenarios:
-            yield (
-                self._plan.parts / scenario / self._plan.batches(scenario)[0] / "contracts.parquet"
-            )
 
-    def _size(self, scenario: str, batch: str) -> tuple[int, float]:
-        """The lines, and the contracts in one replicate."""
-        folder = self._plan.parts / scenario
-        contracts = self._rows(folder / batch / "contracts.parquet") / len(replicates_in(batch))
-        return self._rows(folder / "lines.parquet"), contracts
-
-    def _rows(self, path: Path) -> int:
-        return (records.read_record(self._plan.folder, path) or {}).get("rows", 0)
+def _effort(batch: Batch) -> int:
+    return 50 if batch.point.physics == "dc-n-1" else 1
 
 
 def _grown(amount: float, attempt: int) -> int:

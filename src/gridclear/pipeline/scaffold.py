@@ -25,11 +25,13 @@ rule study:
 _MANUAL_LINK = re.compile(rb"\[([^]\n]+)]\(\.\./(docs/[^)]+)\)")  # the manual is not copied
 _COPIED = (
     "config/*",
-    "profiles/default/*",
+    "profiles/*/*",
     "workflow/profiles/slurm/*",
     "resources/examples/*",
     "resources/networks/colorado/*.csv",
     "resources/networks/colorado/README.md",
+    "resources/networks/rts-gmlc/*.m",
+    "resources/networks/rts-gmlc/*.md",
 )
 
 

@@ -1,8 +1,7 @@
-"""Hashes of files, and of the code that a job can reach by imports."""
+"""Hashes of files and of code, and the files that a module imports."""
 
 import ast
 import hashlib
-import re
 import sys
 from collections.abc import Iterable, Iterator
 from functools import cache
@@ -18,25 +17,33 @@ def sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def hash_of_all(*texts: str) -> str:
-    return hashlib.sha256("\n".join(texts).encode()).hexdigest()
-
-
 @cache
-def code_hash(*modules: str) -> str:
-    """Changes when one of these modules does, or any of ours that they import."""
-    files = _reach([_package_file(module) for module in modules], [PACKAGE.parent], PACKAGE)
-    # A folder's templates and data count as part of its code.
-    folders = {file.parent for file in files}
-    return _digest(files | {file for folder in folders for file in _data_in(folder)}, PACKAGE)
+def code_hash(*names: str) -> str:
+    """One hash of these files and folders of the package."""
+    return _digest({file for name in names for file in _files_in(PACKAGE / name)}, PACKAGE)
 
 
 @cache
 def source_hash() -> str:
     """One hash of the package and the workflow, equal for a checkout and its wheel."""
-    package = (f for f in _files_in(PACKAGE) if not f.is_relative_to(PACKAGE / "bundle"))
-    workflow = [BUNDLE / "Snakefile", *_files_in(BUNDLE / "workflow")]
-    return hash_of_all(_digest(package, PACKAGE), _digest(filter(Path.exists, workflow), BUNDLE))
+    workflow = [*_files_in(BUNDLE / "Snakefile"), *_files_in(BUNDLE / "workflow")]
+    both = f"{package_hash(PACKAGE)}\n{_digest(workflow, BUNDLE)}"
+    return hashlib.sha256(both.encode()).hexdigest()
+
+
+def package_hash(package: Path) -> str:
+    """One hash of a copy of the package, less the workflow that a wheel carries."""
+    files = (file for file in _files_in(package) if not file.is_relative_to(package / "bundle"))
+    return _digest(files, package)
+
+
+@cache
+def imported_beside(module: str) -> list[str]:
+    """A module of ours and those in its folder that it imports, as `code_hash` names them."""
+    file = PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
+    return sorted(
+        str(f.relative_to(PACKAGE)) for f in _reach([file], [PACKAGE.parent], file.parent)
+    )
 
 
 def user_files(module: str) -> list[Path]:
@@ -52,16 +59,11 @@ def user_files(module: str) -> list[Path]:
     return sorted(_reach(_module_files(module, [home.parent]), [home.parent], within))
 
 
-def _package_file(module: str) -> Path:
-    return PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
-
-
 def _reach(start: Iterable[Path], roots: list[Path], within: Path) -> set[Path]:
     found, waiting = set(), list(start)
     while waiting:
         file = waiting.pop()
-        # Our own top module imports the public interface, for type checkers alone.
-        if file not in found and file.is_relative_to(within) and file != PACKAGE / "__init__.py":
+        if file not in found and file.is_relative_to(within):
             found.add(file)
             for level, name in _imports(file.read_bytes()):
                 waiting += _module_files(name, [file.parents[level - 1]] if level else roots)
@@ -82,8 +84,6 @@ def _imports(source: bytes) -> list[tuple[int, str]]:
         elif isinstance(node, ast.ImportFrom):
             names = (f"{node.module or ''}.{alias.name}".lstrip(".") for alias in node.names)
             found += [(node.level, name) for name in names]
-        elif isinstance(node, ast.Constant) and re.fullmatch(r"gridclear(\.\w+)+", str(node.value)):
-            found.append((0, str(node.value)))  # a registry loads it by this name
     return found
 
 
@@ -96,17 +96,15 @@ def _module_files(name: str, roots: list[Path]) -> Iterator[Path]:
                 break
 
 
-def _data_in(folder: Path) -> Iterator[Path]:
-    if folder != PACKAGE:
-        yield from (file for file in _files_in(folder) if file.suffix != ".py")
-
-
-def _files_in(folder: Path) -> Iterator[Path]:
-    for file in folder.rglob("[!.]*[!~]"):
-        if file.is_file() and "__pycache__" not in file.parts:
+def _files_in(path: Path) -> Iterator[Path]:
+    for file in path.rglob("[!.]*[!~]") if path.is_dir() else [path]:
+        if "__pycache__" not in file.parts and file.is_file():
             yield file
 
 
 def _digest(files: Iterable[Path], root: Path) -> str:
-    listing = sorted(f"{file.relative_to(root).as_posix()} {sha256(file)}" for file in files)
-    return hash_of_all(*listing)
+    listing = sorted(f"{file.relative_to(root).as_posix()} {_of_code(file)}" for file in files)
+    return hashlib.sha256("\n".join(listing).encode()).hexdigest()
+
+
+_of_code = cache(sha256)

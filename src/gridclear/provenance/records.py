@@ -18,7 +18,7 @@ from typing import Any
 from gridclear import __version__
 from gridclear.formats.atomic import replacing
 from gridclear.model.bundle import BUNDLE
-from gridclear.model.errors import GridclearError, InputError
+from gridclear.model.errors import InputError
 from gridclear.provenance.hashes import source_hash
 
 FORMAT_VERSION = 1
@@ -26,8 +26,13 @@ METADATA_KEY = b"gridclear.provenance"
 RECORDS = "provenance"
 _LIBRARIES = (
     "highspy", "jinja2", "matplotlib", "networkx", "numba", "numpy", "pandas", "pyarrow",
-    "pydantic", "pyomo", "scipy", "snakemake", "statsmodels",
+    "powerio", "pydantic", "pyomo", "pypsa", "scipy", "snakemake", "statsmodels",
 )  # fmt: skip
+_REQUIRED: dict[str, Any] = {
+    **dict.fromkeys(("path", "rule", "created"), str),
+    **dict.fromkeys(("config", "code", "libraries"), dict),
+    "seeds": dict | None,
+}
 
 Record = dict[str, Any]
 
@@ -53,11 +58,23 @@ def read_record(folder: Path, file: Path) -> Record | None:
         return None
 
 
-def require_record(folder: Path, file: Path) -> Record:
-    """The record of a job's input, which the job cannot do without."""
-    if (record := read_record(folder, file)) is None:
-        raise GridclearError(f"{file}: its provenance is missing. Delete it, and run again.")
-    return record
+def embedded_record(file: Path) -> Record | None:
+    """The record inside a Parquet file, if it is one and has one."""
+    if file.suffix != ".parquet" or not file.is_file():
+        return None
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    with suppress(OSError, KeyError, TypeError, ValueError, pa.ArrowException):
+        return parse_record(pq.read_metadata(file).metadata[METADATA_KEY], file)
+    return None
+
+
+def recorded_results(folder: Path) -> list[Path]:
+    """The files of a study that have a record, but for its parts."""
+    kept = folder / RECORDS
+    paths = (p for pattern in ("[!.]*.json", "*/[!.]*.json") for p in kept.glob(pattern))
+    return sorted(folder / path.relative_to(kept).with_suffix("") for path in paths)
 
 
 def parse_record(text: bytes, source: Path) -> Record | None:
@@ -69,7 +86,8 @@ def parse_record(text: bytes, source: Path) -> Record | None:
                 f"{source}: this has format version {record['format_version']}, and this release "
                 f"reads up to {FORMAT_VERSION}. Upgrade gridclear."
             )
-        whole = {"path", "rule", "config", "seeds", "code", "created"} <= record.keys()
+        whole = all(isinstance(record[key], kind) for key, kind in _REQUIRED.items())
+        whole = whole and {"version", "source_hash", "git"} <= record["code"].keys()
         if whole and all({"path", "sha256"} <= set(entry) for entry in record["inputs"]):
             return record
     return None

@@ -1,66 +1,54 @@
-"""The job that streams the parts into the result tables, one batch at a time."""
+"""Stream the parts into the result tables, one batch at a time."""
 
+from collections.abc import Iterator
 from contextlib import ExitStack
-from itertools import groupby
 from pathlib import Path
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from gridclear.config.schema import Study
 from gridclear.model.errors import GridclearError
-from gridclear.pipeline import storage
-from gridclear.pipeline.job import Job
-from gridclear.pipeline.plan import INSTANCE_TABLES, SCENARIO_TABLES
-from gridclear.provenance import records
-from gridclear.provenance.comparison import changed_keys
+from gridclear.pipeline.outputs import Outputs, Paths, read_table
+from gridclear.pipeline.plan import Origin, Plan
+from gridclear.study.rows import study_tables
 from gridclear.study.scoring import join
-from gridclear.study.tables import SCHEMAS
+from gridclear.study.tables import schemas
+
+_ROWS_AT_ONCE = 100_000  # small batches are gathered, since each piece adds to a file's footer
 
 
-def write_tables(job: Job) -> None:
-    """The inputs come scenario by scenario, and in each, batch by batch."""
-    _refuse_stale_parts(job)
-
-    def scenario_and_batch(path: Path) -> tuple[str, ...]:
-        return path.parent.relative_to(job.parts).parts[:2]
-
+def gather(study: Study, folder: Path, origin: Origin, tables: Paths) -> None:
+    """Score each run against its bounds. `origin` is recorded in case config.json is lost."""
+    plan = Plan(study, folder)
+    parts, is_current = [part for b in plan.batches for part in b.parts], plan.compare().is_current
+    if late := next((part for part in parts if not is_current(part)), None):
+        raise GridclearError(f"{late}: its inputs changed during the run. Run snakemake again.")
+    outputs, columns = Outputs(plan, parts, origin=origin), schemas(study)
     with ExitStack() as stack:
         writers = {
-            name: stack.enter_context(
-                storage.table_writer(job, job.folder / "tables" / f"{name}.parquet", SCHEMAS[name])
-            )
-            for name in (*SCENARIO_TABLES, *INSTANCE_TABLES)
+            path.stem: stack.enter_context(outputs.table_writer(path, columns[path.stem]))
+            for path in map(Path, tables)
         }
-        for (scenario, *batch), paths in groupby(job.inputs, scenario_and_batch):
-            if batch:
-                tables = _batch_tables(job, scenario, list(paths))
-            else:
-                tables = {path.stem: storage.read_table(path) for path in paths}
-            for name, table in tables.items():
-                if len(table) and name in writers:
-                    writers[name].write_table(table)
+        waiting: dict[str, list[pa.Table]] = {name: [] for name in writers}
+        for name, piece in _pieces(plan):
+            waiting[name].append(piece)
+            if sum(map(len, waiting[name])) >= _ROWS_AT_ONCE:
+                writers[name].write_table(pa.concat_tables(waiting[name]))
+                waiting[name].clear()
+        for name, pieces in waiting.items():
+            if any(map(len, pieces)):
+                writers[name].write_table(pa.concat_tables(pieces))
 
 
-def _refuse_stale_parts(job: Job) -> None:
-    """Snakemake remembers params in .snakemake/. Without that folder it takes any part as fresh."""
-    for path in job.inputs:
-        record = records.require_record(job.folder, path)
-        changed = changed_keys(record["config"], job.config) + [
-            entry["path"]
-            for entry in record["inputs"]
-            if job.spec["sources"].get(entry["path"], entry["sha256"]) != entry["sha256"]
-        ]
-        if changed:
-            raise GridclearError(
-                f"{path} was made before {changed[0]} changed, and Snakemake has no record of "
-                f"that. Run again with: --forcerun {record['rule']}"
-            )
+def _pieces(plan: Plan) -> Iterator[tuple[str, pa.Table]]:
+    def wanted(part: Path) -> pa.Table:
+        """A batch from a larger study may hold replicates that this one does not want."""
+        table = read_table(part)
+        return table.filter(table["replicate"].to_numpy() <= plan.study.replicates)
 
-
-def _batch_tables(job: Job, scenario: str, paths: list[Path]) -> dict[str, pa.Table]:
-    # A batch from a larger study may hold replicates that this one does not want.
-    wanted = pc.field("replicate") <= job.config["replicates"]
-    contracts, *solved = (storage.read_table(path).filter(wanted) for path in paths)
-    study = Study.model_validate(job.config)
-    return join(study, study.point(scenario), contracts, pa.concat_tables(solved))
+    yield from study_tables(plan.study).items()
+    for batch in plan.batches:
+        if batch.replicates.start == 1:
+            yield from ((part.stem, read_table(part)) for part in batch.network)
+        solved = pa.concat_tables(map(wanted, batch.solved.values()))
+        yield from join(plan.study, batch.point, wanted(batch.contracts), solved).items()
