@@ -9,7 +9,7 @@ from tests.formats.samples import save, save_network
 @pytest.fixture(autouse=True)
 def no_unexpected_warning():
     with warnings.catch_warnings():
-        warnings.simplefilter("error", InputWarning)
+        warnings.simplefilter("error", InputWarning, append=True)  # a test's own mark goes first
         yield
 
 

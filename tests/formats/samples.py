@@ -1,8 +1,13 @@
 """One small grid and book, and ways to save them."""
 
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 
+import numpy as np
 import openpyxl
+import pytest
+
+from gridclear import InputError
 
 CASES = Path(__file__).parents[1] / "cases"
 
@@ -59,3 +64,25 @@ def line_rows(network):
 def contract_rows(book):
     sellers, buyers = ([book.buses[at] for at in party] for party in (book.seller, book.buyer))
     return list(zip(book.ids, sellers, buyers, book.size_kw, book.price, strict=True))
+
+
+def save_tables(folder, **texts):
+    """Save each text as the CSV file of its name."""
+    folder.mkdir(exist_ok=True)
+    for name, text in texts.items():
+        save(folder / f"{name}.csv", text)
+    return folder
+
+
+def refusal(read, *arguments, **keywords):
+    with pytest.raises(InputError) as raised:
+        read(*arguments, **keywords)
+    return str(raised.value)
+
+
+def plain(value):
+    """A network or a book as nested lists that compare exactly, without where it came from."""
+    if is_dataclass(value):
+        names = {each.name for each in fields(value)} - {"source", "not_used", "other_columns"}
+        return {name: plain(getattr(value, name)) for name in sorted(names)}
+    return list(map(str, value.tolist())) if isinstance(value, np.ndarray) else value

@@ -4,23 +4,18 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from gridclear import InputError, InputWarning, read_contracts, read_network
+from gridclear import InputWarning, read_contracts, read_network
 from gridclear.formats import limits
 from tests.formats.samples import (
     BUSES,
     CONTRACTS,
     LINES,
+    refusal,
     save,
     save_network,
     save_workbook,
     typed_rows,
 )
-
-
-def refusal(read, *arguments):
-    with pytest.raises(InputError) as raised:
-        read(*arguments)
-    return str(raised.value)
 
 
 def test_several_faults_at_once_each_with_file_row_and_column(read_book):

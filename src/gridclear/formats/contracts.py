@@ -21,7 +21,7 @@ from gridclear.formats.tables.picking import pick_rows
 from gridclear.formats.tables.quantities import read_mw, warn_of_rounding
 from gridclear.formats.tables.reader import read_table
 from gridclear.formats.tables.table import Table
-from gridclear.formats.tables.time_columns import read_times
+from gridclear.formats.tables.time_columns import read_times, warn_of_repeated_hour
 from gridclear.model.contracts import Contracts
 from gridclear.model.errors import InputError
 from gridclear.model.network import Network
@@ -54,6 +54,7 @@ def read_contracts(
     table = pick_rows(read_table(path, CONTRACTS, columns), where)
     book = contracts_in(table, network)
     likely_mistakes.warn_of_book(table)
+    warn_of_repeated_hour(table, book.seller * len(book.buses) + book.buyer, book.times)
     return _described(book, table, path, network)
 
 

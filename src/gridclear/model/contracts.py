@@ -8,7 +8,6 @@ import numpy as np
 
 from gridclear.model.errors import InputError, suggest
 from gridclear.model.network import Network
-from gridclear.model.terms import Objective
 from gridclear.model.times import Times
 from gridclear.model.units import UNSET, Floats, Ints, Mask, default_to, freeze, sum_at, to_mw
 
@@ -75,7 +74,10 @@ def placed_on(network: Network, contracts: Contracts) -> Contracts:
 
 def not_used(network: Network, *books: Contracts | Path | None) -> list[str]:
     """What the inputs hold in vain. A file or sheet is not in vain if another input is in it."""
-    inputs = [network, *(book for book in books if isinstance(book, Contracts))]
+    inputs: list[Network | Contracts] = [
+        network,
+        *(book for book in books if isinstance(book, Contracts)),
+    ]
     sources = [each.source for each in inputs] + [str(b) for b in books if isinstance(b, Path)]
     files = [source.partition(", sheet ")[0] for source in sources]
     read = {Path(place).absolute() for place in (*sources, *files)}
@@ -104,12 +106,3 @@ def prices(contracts: Contracts, needed_by: str) -> Floats:
             "Add or fill in the column 'price'."
         )
     return contracts.price
-
-
-def worth(contracts: Contracts, objective: Objective) -> Floats:
-    """What each contract adds to the objective when it is served whole."""
-    if objective == "contracts":
-        return np.ones(len(contracts))
-    if objective == "volume":
-        return contracts.mw
-    return contracts.mw * prices(contracts, "the objective 'revenue'")

@@ -19,7 +19,8 @@ def network_in(given: Mapping[str, Table], source: str) -> Network:
     kinds = [kind for kind in ("lines", "transformers") if kind in tables]
     every_line = [tables[kind] for kind in kinds]
     if is_listed := "buses" in tables:
-        tables["buses"] = buses.without_footer(tables["buses"], every_line)
+        ends = (name for table in every_line for end in buses.ENDS for name in table.texts(end))
+        tables["buses"] = buses.without_footer(tables["buses"], ends)
     bus_table = tables["buses"] if is_listed else buses.implied_by(every_line)
     bus_fields = buses.fields_of(bus_table)
     switched_off: set[str] = set()
@@ -32,11 +33,14 @@ def network_in(given: Mapping[str, Table], source: str) -> Network:
     network = Network(**bus_fields, **line_fields, source=source)
     if not network.buses:
         raise InputError(f"{source}: the network has no buses. Add rows below the header.")
+    if "injections" in tables:
+        tables["injections"] = buses.without_footer(tables["injections"], network.buses)
     network = groups.added_to(network, tables, switched_off)
     for table in tables.values():
         likely_mistakes.warn_of_ignored_columns(table)
     if is_listed:
-        ends = np.concatenate([network.from_bus, network.to_bus])
-        likely_mistakes.warn_of_bare_buses(bus_table, ends)
+        reached = np.concatenate([network.from_bus, network.to_bus])
+        likely_mistakes.warn_of_bare_buses(bus_table, reached)
+        likely_mistakes.warn_of_buses_switched_off(bus_table)
     not_used = (entry for table in tables.values() for entry in table.not_used())
     return replace(network, not_used=tuple(not_used))

@@ -1,6 +1,6 @@
 """The table of buses."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import chain
 from typing import Any
@@ -54,16 +54,15 @@ def implied_by(tables: Sequence[Table]) -> Table:
     return Table(tables[0].source, BUSES, ["bus"], known, [list(first.values())], rows)
 
 
-def without_footer(buses: Table, lines: Sequence[Table]) -> Table:
-    """Drop totals and comments. They look like buses here, but no line reaches them."""
+def without_footer(buses: Table, real: Iterable[str]) -> Table:
+    """Drop totals and comments. They look like buses here, but are not among the `real` ones."""
     names = buses.texts("bus")
     comments = ("# ", FENCE)
-    suspects = [
-        at for at, name in enumerate(names) if name.startswith(comments) or TOTAL.match(name)
-    ]
+    odd = {name for name in set(names) if name.startswith(comments) or TOTAL.match(name)}
+    suspects = [at for at, name in enumerate(names) if name in odd] if odd else []
     if not suspects:
         return buses
-    reached = {folded(name) for table in lines for end in ENDS for name in set(table.texts(end))}
+    reached = set(map(folded, set(real)))
     footer = []
     for position in suspects:
         if folded(names[position]) in reached:

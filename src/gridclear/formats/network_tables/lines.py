@@ -98,6 +98,8 @@ def _rows(table: Table, finder: Finder) -> dict[str, np.ndarray]:
             f"line is lost as one (lines like it: {broken.sum():,}). Give each circuit a row."
         )
     shift = _optional(table, "shift_degrees", 0, lambda n: abs(n) <= 360, "from -360 to 360")
+    if "rad" in table.header("shift_degrees").lower():
+        shift = np.degrees(shift)
     tap = _optional(table, "tap_ratio", 1, lambda n: (n == 0) | (abs(n - 1) <= 0.5), "near 1")
     return {
         **{end: finder.find(table, end) for end in ENDS},

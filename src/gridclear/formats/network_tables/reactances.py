@@ -34,8 +34,15 @@ def read_reactances(tables: Sequence[Table], parts: Sequence[Rows], buses: Table
         values = _over_length(table, read_numbers(table, "reactance"), rows["circuits"])
         if unit == "ohm":
             values = _from_ohms(table, values, _line_kv(table, rows, bus_kv), needs_base)
-        elif unit == "":
-            _warn_of_unstated_unit(table, values, bus_kv, len(tables) > 1, "ohm" in units)
+        elif unit is not None:
+            kv = np.concatenate([_kilovolts(table), bus_kv]) if unit == "" else bus_kv[:0]
+            has_levels = len(tables) > 1 or len(np.unique(kv[~np.isnan(kv)])) > 1
+            # PyPSA's tables hold ohms, or per unit on another base.
+            is_pypsas = table.header("from_bus") == "bus0" or table.header("capacity_mw") == "s_nom"
+            is_large = (np.abs(values) > 1).sum() * 2 > len(values)
+            is_unlikely = "ohm" in units or (has_levels and (is_large or is_pypsas))
+            if (unit == "" and is_unlikely) or (has_shift and is_pypsas):
+                _warn_of_base(table)
         found.append(values / 100 if unit == "%" else values)
     if "ohm" not in units:
         for table in (*tables, buses):
@@ -83,6 +90,9 @@ def _kilovolts(table: Table) -> Floats:
         return np.where(values > 0, values, np.nan)  # cases write 0 for "not known"
 
     kv = table.attempt(["voltage_kv"], read)
+    if not (np.abs(kv - 1) > 0.2).any():  # these are per unit, and say nothing of the level
+        table.forget("voltage_kv")
+        return np.full(len(table), np.nan)
     in_volts = re.search(r"[\W_]v\W*$", _header(table, "voltage_kv")) or (kv > 2000).any()
     return kv / 1000 if in_volts else kv
 
@@ -120,16 +130,9 @@ def _warn_of_gaps(table: Table, gaps: Mask, what: str) -> None:
         )
 
 
-def _warn_of_unstated_unit(
-    table: Table, values: Floats, bus_kv: Floats, has_transformers: bool, beside_ohms: bool
-) -> None:
-    """The unit matters once there are several voltages. PyPSA's tables, with bus0, hold ohms."""
-    kv = np.concatenate([_kilovolts(table), bus_kv])
-    matters = has_transformers or len(np.unique(kv[~np.isnan(kv)])) > 1
-    is_large = (np.abs(values) > 1).sum() * 2 > len(values)
-    if beside_ohms or (matters and (is_large or table.header("from_bus") == "bus0")):
-        warn(
-            f"{table.source}: {quoted(table.header('reactance'))} states no unit, and was taken "
-            "as per unit on 100 MVA. In ohms, or on a transformer's own rating, it gives wrong DC "
-            "flows. Name the column x_pu, or x_ohm with a column 'voltage_kv'."
-        )
+def _warn_of_base(table: Table) -> None:
+    warn(
+        f"{table.source}: {quoted(table.header('reactance'))} was taken as per unit on 100 MVA. In "
+        "ohms, or on another base, it gives wrong DC flows. Give it on that base as x_pu, or in "
+        "ohms as x_ohm, with a column 'voltage_kv'."
+    )

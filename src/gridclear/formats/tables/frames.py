@@ -52,6 +52,8 @@ def cells_of(column: Any) -> Sequence[object]:
         return np.asarray(column, dtype=np.float32).astype(str).astype(float).tolist()
     if hasattr(column, "isna"):
         cells = [None if gap else cell for cell, gap in zip(column, column.isna(), strict=True)]
+    elif isinstance(column, np.ndarray) and column.dtype.kind == "M":
+        cells = column.astype("datetime64[s]").tolist()  # nanoseconds would come as numbers
     else:
         cells = column.tolist() if isinstance(column, np.ndarray) else list(column)
     return [cell.item() if isinstance(cell, np.generic) else cell for cell in cells]

@@ -22,7 +22,9 @@ _UNIT_WORD = re.compile(
 )
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _PRICE = re.compile(r"price(?:in)?(?:usd|eur|gbp|aud|cad|chf)?(?:per)?(?:mwh?)?")
-_OTHER_QUANTITY = re.compile("min|emergency|energy|price|cost|factor|date|time|reactive")
+_OTHER_QUANTITY = re.compile(
+    "min|emergency|energy|price|cost|factor|date|time|reactive|type|status|volt|owner|zone|area"
+)
 _EASILY_MIXED = {layout.name: layout for layout in (LINES, BUSES, CONTRACTS)}
 # Last resorts rank after synonyms. A column of energy is matched only to explain its refusal.
 _CHOSEN, _OWN_NAME, _SYNONYM, _TENTATIVE, _ENERGY = -1, 0, 1, 50, 99

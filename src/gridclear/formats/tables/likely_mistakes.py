@@ -11,8 +11,16 @@ import numpy as np
 from gridclear.formats.faults import counted, listed, quoted, warn
 from gridclear.formats.sources import TABLE_SUFFIXES
 from gridclear.formats.tables.cells import shown
-from gridclear.formats.tables.headers import column_flag, header_key, misspells, resembles
+from gridclear.formats.tables.headers import (
+    column_flag,
+    header_key,
+    misspells,
+    names_column,
+    resembles,
+)
+from gridclear.formats.tables.layouts import LINES
 from gridclear.formats.tables.table import Table
+from gridclear.formats.tables.words import STATES, word_key
 from gridclear.model.units import Floats, Ints
 
 _LIKE_BUSES = re.compile(r"(?<![a-z])(?:bus|buses|busses|nodes?)(?![a-z])")
@@ -101,6 +109,17 @@ def warn_of_bare_buses(buses: Table, reached: Ints) -> None:
             return
 
 
+def warn_of_buses_switched_off(buses: Table) -> None:
+    """Only lines can be marked as out of service."""
+    for header, cells in buses.others().items():
+        is_status = names_column(header, LINES["in_service"])
+        if is_status and any(STATES.get(word_key(text)) == 0 for text in _distinct(cells)):
+            warn(
+                f"{buses.source}: the column {quoted(header)} is not used, so every bus is in "
+                "service. To take one out, mark its lines as out of service."
+            )
+
+
 def warn_of_zero_ratings(lines: Table, capacity_mw: Floats) -> None:
     """A table copied from MATPOWER means "unlimited" by 0."""
     header = lines.headers[lines.known["capacity_mw"].position]
@@ -151,14 +170,15 @@ def warn_of_sales_and_dead_rows(book: Table) -> None:
                 count = sum(shown(cell).strip() in odd for cell in cells)
                 rows = counted(count, "row")
                 findings.append(f"{quoted(header)} marks {rows} as {what} ({listed(odd, 3)})")
-        if odd := {value for value in values if keys[value] in sales | _DEAD}:
-            kept = sorted(values - odd)
+        if unwanted := {value for value in values if keys[value] in sales | _DEAD}:
+            kept = sorted(values - unwanted)
             flags += [f"{header}={value}" for value in (kept if 0 < len(kept) < 5 else ["VALUE"])]
     if findings:
         where = " ".join(f"--where {shlex.quote(flag)}" for flag in flags)
+        fix = f"To pick rows, give {where}." if book.layout.name == "contracts" else "Remove them."
         warn(
             f"{book.source}: the column {', and the column '.join(findings)}, but every row counts "
-            f"as a purchase. To pick rows, give {where}."
+            f"as a purchase. {fix}"
         )
 
 

@@ -51,6 +51,7 @@ def readings(text: str, unit: str = "") -> Readings:
         return NOT_KNOWN
     if len(text) > 100:
         return NO_NUMBER
+    percent = 100 if unit == "%" and text.endswith("%") else 1
     text = (_CURRENCY.sub("", text) if unit == "money" else text.removesuffix(unit)).strip()
     if text.startswith("(") and text.endswith(")"):  # an accountant's minus
         text = "-" + text[1:-1].strip()
@@ -68,6 +69,6 @@ def readings(text: str, unit: str = "") -> Readings:
         if not match or (exponent and match["gap"]):
             return None
         plain = re.sub(f"[^0-9{mark}]", "", digits).replace(",", ".")
-        return float(sign + plain + exponent)
+        return float(sign + plain + exponent) / percent
 
     return Readings(value("."), value(","))

@@ -14,6 +14,7 @@ from gridclear.model.units import KW_PER_MW, Floats, Mask
 
 _NUMBER_TYPES = {int, float, Decimal}
 _UNITS = {*MW_PER_UNIT, "kwh", "mwh", "gwh"}
+_SUFFIXES = {"voltage_kv": "kv", "weight": "%", "rating_factor": "%", "shift_degrees": "°"}
 
 
 def read_numbers(table: Table, column: str) -> Floats:
@@ -143,7 +144,7 @@ def _parse_plain(table: Table, column: str) -> Floats | None:
 
 def _readings(table: Table, column: str) -> dict[str, Readings]:
     units = {"power": table.known[column].unit, "money": "money"}
-    unit = units.get(table.layout[column].kind, "kv" if column == "voltage_kv" else "")
+    unit = units.get(table.layout[column].kind, _SUFFIXES.get(column, ""))
     texts = {shown(cell) for cell in table.cells(column) if type(cell) not in _NUMBER_TYPES}
     return {text: readings(text, unit) if text else NOT_KNOWN for text in texts}
 

@@ -53,7 +53,9 @@ def _settle_helpers(table: Table) -> None:
     known = dict(table.known)
     for side in ("start", "end"):
         helper = known.get(f"{side}_time")
-        if helper and side not in known:
+        if helper and table.layout[side].header == "":
+            del known[f"{side}_time"]
+        elif helper and side not in known:
             known[side] = known.pop(f"{side}_time")
         elif helper and helper.tentative and header_key(table.header(side)) == side:
             del known[f"{side}_time"]
@@ -217,7 +219,7 @@ def _moments(table: Table, side: _Side, day_first: bool, extra_seconds: int) -> 
 
 
 def warn_of_repeated_hour(table: Table, key: np.ndarray, times: Times | None) -> None:
-    """Rows add up, so an hour that local clocks show twice would count double."""
+    """An hour that local clocks show twice would count double for rows of one `key`."""
     if times is None or times.zoned or np.isnat(times.start).all():
         return
     order = np.lexsort((times.end, times.start, key))
@@ -230,6 +232,6 @@ def warn_of_repeated_hour(table: Table, key: np.ndarray, times: Times | None) ->
         position = int(repeats.min())
         warn(
             f"{table.source}, row {table.row_numbers[position]}: the time "
-            f"{quoted(str(times.start[position]))} comes twice, and its rows were added up. If the "
+            f"{quoted(str(times.start[position]))} comes twice, and its rows flow at once. If the "
             "clocks go back then, give each time its zone, as in 01:00-05:00."
         )
