@@ -48,7 +48,9 @@ def test_ohms_take_their_buses_voltage_beside_transformers_in_per_unit(read):
 
 
 def test_ohms_without_a_voltage_cannot_meet_a_shift(read):
-    assert "in ohms, with no voltage" in refusal(read, lines="from,to,mw,x_ohm,shift\nA,B,1,4,2\n")
+    with pytest.warns(InputWarning, match="in ohms, with no voltage, so DC physics cannot"):
+        network = read(lines="from,to,mw,x_ohm,shift\nA,B,1,4,2\n")
+    assert "reactance" in refusal(atc, network, "A", "B")
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,6 @@ from gridclear.formats.faults import quoted, warn
 from gridclear.formats.tables.headers import header_key
 from gridclear.formats.tables.quantities import read_numbers
 from gridclear.formats.tables.table import Table
-from gridclear.model.errors import InputError
 from gridclear.model.units import Floats, Mask
 
 _BASE_MVA = 100
@@ -114,12 +113,16 @@ def _from_ohms(table: Table, ohms: Floats, kv: Floats, needs_base: bool) -> Floa
     if not np.isnan(kv).all() or not len(kv):
         _warn_of_gaps(table, np.isnan(kv) & ~np.isnan(ohms), "voltage")
         return ohms * _BASE_MVA / kv**2
-    lack = f"{table.source}: {quoted(table.header('reactance'))} is in ohms, with no voltage"
-    fix = "Add a column 'voltage_kv' to this table or to the buses."
-    if needs_base:
-        raise InputError(f"{lack}, so it cannot be set beside phase shifts or per unit. {fix}")
-    warn(f"{lack}, so DC flows are right only if all lines have the same. {fix}")
-    return ohms
+    so = (
+        "DC physics cannot set it beside phase shifts or per unit"
+        if needs_base
+        else "DC flows are right only if all lines have the same"
+    )
+    warn(
+        f"{table.source}: {quoted(table.header('reactance'))} is in ohms, with no voltage, so "
+        f"{so}. Add a column 'voltage_kv' to this table or to the buses."
+    )
+    return np.full(len(ohms), np.nan) if needs_base else ohms
 
 
 def _warn_of_gaps(table: Table, gaps: Mask, what: str) -> None:
