@@ -256,7 +256,7 @@ def test_without_the_extra_the_error_has_the_command(monkeypatch, library, path)
         (UCTE, "Nord", "Brugge", "A"),
         (JSON, "North", "Town", "A"),
         (PYPSA, "North", "South", "A"),
-        (BUNDLE / "resources/networks/rts-gmlc", "Bach", "Abel", "B"),
+        (BUNDLE / "resources/networks/rts-gmlc", "Caesar", "Bach", "B"),
     ],
     ids=["raw", "ucte", "pandapower", "pypsa", "matpower"],
 )
