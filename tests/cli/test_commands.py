@@ -3,9 +3,7 @@
 import csv
 import json
 import re
-import shutil
 from pathlib import Path
-from typing import NamedTuple
 
 import openpyxl
 import pyarrow.parquet as pq
@@ -13,42 +11,15 @@ import pytest
 
 from gridclear import __version__
 from gridclear.algorithms.registry import BUILT_IN
-from gridclear.cli.app import main
 from gridclear.model.clearing import Clearing
 from gridclear.model.errors import SolverError
-
-CASES = Path(__file__).parents[1] / "cases"
-
-
-class Outcome(NamedTuple):
-    status: int
-    out: str
-    err: str
-
-    @property
-    def json(self):
-        assert self.status == 0, self.err
-        return json.loads(self.out, parse_constant=pytest.fail)
+from tests.cli.conftest import CASES
 
 
 @pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    """Run a command in a copy of the case loop-flow."""
-    shutil.copytree(CASES / "loop-flow", tmp_path, dirs_exist_ok=True)
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setattr("gridclear.cli.progress.QUIET_SECONDS", 3600)
-    return lambda *arguments: Outcome(main(list(map(str, arguments))), *capsys.readouterr())
-
-
-@pytest.fixture
-def clear(run):
-    def on_case(options="", case=Path()):
-        return run(
-            "clear", "--network", case, "--contracts", case / "contracts.csv", *options.split()
-        )
-
-    return on_case
+def clear(on):
+    command = on("loop-flow")
+    return lambda options="": command(f"clear {options}")
 
 
 def decisions():
@@ -58,13 +29,15 @@ def decisions():
 
 def test_version_and_help(run):
     assert run("--version") == (0, f"gridclear {__version__}\n", "")
-    assert {"clear", "network", "audit", "init"} <= set(run("--help").out.split())
+    assert {"clear", "compare", "atc", "network", "audit", "init"} <= set(run("--help").out.split())
     help_text = "".join(run("clear", "--help").out.split())
     assert [name for name in BUILT_IN if name not in help_text] == []
 
 
-def test_network(run):
-    assert run("network", CASES / "awkward.m", "--json").json == {
+def test_network(run, clear):
+    found = run("network", CASES / "awkward.m", "--json").json
+    assert "columns of mpc.bus" in found.pop("not_used")[0]
+    assert found == {
         "buses": 5,
         "lines": 4,
         "islands": 2,
@@ -75,7 +48,7 @@ def test_network(run):
     assert "Supply    3,000 MW" in run("network", ".").out
 
 
-def test_unlimited_supply_is_null(run):
+def test_unlimited_supply_is_null(run, clear):
     Path("buses.csv").unlink()
     assert run("network", ".", "--json").json["supply_mw"] is None
     assert "Supply    unlimited" in run("network", ".").out
@@ -92,11 +65,21 @@ def test_clear_json(clear):
         "contracts": 3,
         "accepted": 2,
         "served_mw": 70,
+        "served_mwh": 70,
+        "requested_mwh": 130,
+        "periods": 1,
+        "revenue": 2100,
         "objective_value": 2,
         "pooled_lp": pytest.approx(2 + 5 / 60),
         "bottlenecks": [
             {"kind": "line", "element": "L1", "blocked_contracts": 1, "blocked_mw": 60}
         ],
+        "standing_overloads": [],
+        "imbalances": [],
+        "contingencies": 0,
+        "skipped_contingencies": 0,
+        "not_used": [],
+        "notes": [],
     }
 
 
@@ -178,6 +161,14 @@ def test_workbook_and_parquet_carry_the_settings(clear):
         ("--out sub/../buses.csv", "one of the input files"),
         ("--out out.pdf", "must end in one of"),
         ("--out lost/out.csv", "there is no folder lost"),
+        ("--report page.pdf", "must end in one of .html"),
+        ("--out out.csv --flows sub/../out.csv", "two outputs have this name"),
+        ("--out out.csv --flows lost/flows.csv", "there is no folder lost"),
+        ("--column prize=Bid", "Did you mean 'price'?"),
+        ("--where Status", "HEADER=VALUE"),
+        ("--reserve 5", "a share from 0 to 1"),
+        ("--cutoff 0.05", "'cutoff' needs the factors of a DC power flow"),
+        ("--algorithm auction", "auction needs the factors"),
         ("--algorithm smalest-first", "Did you mean 'smallest-first'?"),
         ("--option repeat", "write it as KEY=VALUE"),
         ("--option repaet=true", "Did you mean 'repeat'?"),
@@ -259,12 +250,12 @@ def test_time_limit_is_said_plainly(clear, monkeypatch):
     assert "Proven bound  3\n" in out
 
 
-def test_names_are_neither_markup_nor_escapes(clear):
+def test_names_are_neither_markup_nor_escapes(run, clear):
     Path("buses.csv").unlink()
     Path("lines.csv").write_text('line,from,to,mw\n"[bold]\x9b2J\n:x:",A,B\x1b[31m,1\n')
     Path("contracts.csv").write_text("seller,buyer,mw\nA,B\x1b[31m,5\n")
     assert r"line [bold]\x9b2J\n:x: (A - B\x1b[31m)" in clear().out
-    assert clear(case=Path("\x1b[2J")).err.startswith(r"error: \x1b[2J: ")
+    assert run("network", "\x1b[2J").err.startswith(r"error: \x1b[2J: ")
 
 
 def test_long_work_shows_its_stages_in_a_log(clear, monkeypatch):

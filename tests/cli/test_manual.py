@@ -1,4 +1,4 @@
-"""The examples of docs/command-line.md do what the page shows."""
+"""The examples of the manual do what its pages show."""
 
 import re
 import shlex
@@ -7,37 +7,41 @@ from pathlib import Path
 
 import pytest
 
-from gridclear.cli.app import main
+from gridclear.model.bundle import BUNDLE
 
-ROOT = Path(__file__).parents[2]
-MANUAL = (ROOT / "docs/command-line.md").read_text(encoding="utf-8")
-
-
-def blocks(language):
-    return re.findall(f"```{language}\n(.*?)```", MANUAL, re.DOTALL)
+MANUAL = (BUNDLE / "docs/command-line.md").read_text(encoding="utf-8")
 
 
-@pytest.fixture(autouse=True)
-def beside_the_resources(tmp_path, monkeypatch):
+def blocks(page, language):
+    return re.findall(f"```{language}\n(.*?)```", page, re.DOTALL)
+
+
+@pytest.mark.parametrize("name", ["command-line.md", "operator-tutorial.md"])
+def test_each_command_prints_what_is_shown(run, monkeypatch, name):
+    page = (BUNDLE / "docs" / name).read_text(encoding="utf-8")
+    if "$ gridclear init" not in page:
+        run("init", ".")
+    _, *steps = re.split(r"(?m)^\$ ", "".join(blocks(page, "console")).replace("\\\n", ""))
+    assert steps
+    for command, _, shown in (step.partition("\n") for step in steps):
+        program, *arguments = shlex.split(command)
+        if program == "cd":
+            monkeypatch.chdir(*arguments)
+            continue
+        status, out, err = run(*arguments)
+        assert (status, err) == (0, "")
+        assert re.fullmatch(".*".join(map(re.escape, shown.split("...\n"))), out, re.DOTALL), out
+
+
+def test_python_example(run, capsys):
     for folder in ("resources/networks/colorado", "resources/examples"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
-    monkeypatch.chdir(tmp_path)
-
-
-@pytest.mark.parametrize("block", blocks("console"), ids=lambda block: block.split()[2])
-def test_command(block, capsys):
-    command, _, shown = block.replace("\\\n", "").partition("\n")
-    assert main(shlex.split(command)[2:]) == 0
-    assert capsys.readouterr().out == shown
-
-
-def test_python_example(capsys):
-    (example,) = blocks("python")
+        shutil.copytree(BUNDLE / folder, Path(folder))
+    (example,) = blocks(MANUAL, "python")
     exec(example, {})
     assert capsys.readouterr().out.startswith("192 of 206 accepted\nC4: 25.586 MW more would fit")
 
 
-def test_every_option_is_listed(capsys):
-    main(["clear", "--help"])
-    offered = set(re.findall(r"^  (--[\w-]+)", capsys.readouterr().out, re.MULTILINE))
+def test_every_option_is_listed(run):
+    helps = "".join(run(name, "--help").out for name in ("clear", "compare", "atc", "network"))
+    offered = set(re.findall(r"^  (--[\w-]+)", helps, re.MULTILINE))
     assert set(re.findall(r"^\| `(--[\w-]+)", MANUAL, re.MULTILINE)) == offered

@@ -1,6 +1,5 @@
 """What an algorithm is given."""
 
-import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -27,10 +26,10 @@ Solution = TypeVar("Solution")
 
 def cpu_seconds() -> float:
     """CPU time of this process and of the solvers that it has launched."""
-    if sys.platform == "win32":  # which does not count children
+    try:
+        import resource
+    except ImportError:  # on Windows, which does not count children
         return time.process_time()
-    import resource
-
     children = resource.getrusage(resource.RUSAGE_CHILDREN)
     return time.process_time() + children.ru_utime + children.ru_stime
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from gridclear.model.contracts import Contracts
 from gridclear.model.network import Network
 from gridclear.model.terms import Objective, Status
-from gridclear.model.units import Floats, Ints, to_kw
+from gridclear.model.units import UNSET, Floats, Ints, to_kw
 from gridclear.physics.facts import Columns, GridFacts
 from gridclear.physics.reasons import Bottleneck
 
@@ -53,7 +53,7 @@ class Result:
     requested_mwh: float = 0.0
     revenue: float | None = None  # at the book's own prices
     rent: float | None = None  # of an auction: what the winners pay
-    hours: Floats | None = field(default=None, repr=False)
+    hours: Floats = field(default=UNSET, repr=False)
     clearing_price: Floats | None = field(default=None, repr=False)  # per MWh
     shadow_prices: list[ShadowPrice] = field(default_factory=list, repr=False)  # the highest first
     cut_by: list[str] | None = field(default=None, repr=False)  # of pro-rata

@@ -10,8 +10,11 @@ import typer
 
 from gridclear import __version__
 from gridclear.cli import terminal
+from gridclear.cli.atc import atc
 from gridclear.cli.audit import audit
 from gridclear.cli.clear import clear
+from gridclear.cli.compare import compare
+from gridclear.cli.flags import with_groups
 from gridclear.cli.init import init
 from gridclear.cli.network import network
 from gridclear.model.errors import GridclearError
@@ -26,8 +29,8 @@ app = typer.Typer(
     rich_markup_mode=None,  # plain help is quicker, and brackets in it stay as they are
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (clear, network, audit, init):
-    app.command()(command)
+for command in (clear, compare, atc, network, audit, init):
+    app.command()(with_groups(command))
 
 
 def _show_version(asked: bool) -> None:

@@ -1,11 +1,12 @@
 """Show on standard error which stage a long piece of work has reached."""
 
 import os
+import re
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, redirect_stdout, suppress
 from typing import TextIO
 
 from gridclear.cli.terminal import printable
@@ -14,14 +15,18 @@ Announce = Callable[[str], object]
 
 QUIET_SECONDS = 5.0
 REMINDER_SECONDS = 30.0
+_PART_DONE = re.compile(r".*: (\d+)%")
 
 
 @contextmanager
 def stages() -> Iterator[Announce]:
-    """Yield a function to call as each stage starts."""
-    with _own_standard_error() as stream:
+    """Yield a function to call as each stage starts. A stage may end in a share, as in ": 40%".
+
+    Meanwhile, what a user's own algorithm prints is kept out of the result.
+    """
+    with _own_standard_error() as stream, redirect_stdout(sys.stderr):
         is_live = stream.isatty() and os.environ.get("TERM") != "dumb"
-        with (_spinner if is_live else _lines)(stream) as announce:
+        with (_bar if is_live else _lines)(stream) as announce:
             yield lambda stage: announce(printable(stage))
 
 
@@ -41,38 +46,48 @@ def _own_standard_error() -> Iterator[TextIO]:
 
 
 @contextmanager
-def _spinner(stream: TextIO) -> Iterator[Announce]:
+def _bar(stream: TextIO) -> Iterator[Announce]:
     from rich.console import Console
-    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
     with Progress(
-        SpinnerColumn("line"),
-        TextColumn("{task.description}", markup=False),
+        BarColumn(20),
         TimeElapsedColumn(),
+        TextColumn("{task.description}", markup=False),
         console=Console(file=stream, markup=False, emoji=False, highlight=False, soft_wrap=True),
         transient=True,
         redirect_stdout=False,
         refresh_per_second=4,
     ) as display:
         task = display.add_task("", total=None)
-        yield lambda stage: display.update(task, description=stage, refresh=True)
+
+        def announce(stage: str) -> None:
+            part = _PART_DONE.fullmatch(stage)
+            display.tasks[0].total = 101 if part else None  # without a total, the bar pulses
+            display.update(task, description=stage, completed=int(part[1]) if part else 0)
+            display.refresh()
+
+        yield announce
 
 
 @contextmanager
 def _lines(stream: TextIO) -> Iterator[Announce]:
     """For a log: nothing at first, then a line for each stage and a reminder now and then."""
     started, finished = time.monotonic(), threading.Event()
-    current = "Starting"
+    current, written = "Starting", started
 
     def write() -> None:
+        nonlocal written
+        written = time.monotonic()
         with suppress(OSError):  # the work matters more than its log
-            stream.write(f"[{time.monotonic() - started:.0f} s] {current}\n")
+            stream.write(f"[{written - started:.0f} s] {current}\n")
             stream.flush()
 
     def announce(stage: str) -> None:
         nonlocal current
         current = stage
-        if time.monotonic() - started >= QUIET_SECONDS:
+        since = written if _PART_DONE.fullmatch(stage) else started
+        if time.monotonic() - since >= QUIET_SECONDS:
             write()
 
     def remind() -> None:

@@ -1,135 +1,89 @@
-"""Put the result of `gridclear clear` into words, or into figures for JSON."""
+"""Results as lines of text."""
 
-from __future__ import annotations
+from gridclear.algorithms.comparison import Comparison
+from gridclear.algorithms.results import Result
+from gridclear.algorithms.transfers import Transfer
+from gridclear.cli.terminal import bullets, paragraphs, table, warn
+from gridclear.model.network import Network
+from gridclear.physics.facts import GridFacts
+from gridclear.report.clearing import sections
+from gridclear.report.clearing.listing import Listing, megawatts
 
-from pathlib import Path
-from typing import TYPE_CHECKING
-
-from gridclear.cli.terminal import figure, megawatts
-
-if TYPE_CHECKING:
-    from gridclear.algorithms.results import Result
-    from gridclear.model.contracts import Contracts
-    from gridclear.model.network import Network
-
-BOTTLENECKS_SHOWN = 5
-BOTTLENECKS_IN_JSON = 20
-CAVEATS = {
-    "time-limit": (
-        "The time limit was reached. This is the best set found: it is feasible, but a better "
-        "one may exist. Raise --time-limit to search longer."
-    ),
-    "draw-limit": (
-        "The draw limit was reached with no feasible draw, so nothing is served. "
-        "Raise the option lambda or max_draws."
-    ),
-    "no-guarantee": "The set is feasible, but the problem is too small to guarantee its value.",
-}
+ROWS_SHOWN = 5
+PAIRS_SHOWN = 20
+_ISLANDS = "no line joins their islands"
 
 
-def figures(result: Result, physics: str, objective: str) -> dict[str, object]:
-    """The JSON object. A figure that this run does not have is left out."""
-    found = {
-        "algorithm": result.algorithm,
-        "physics": physics,
-        "objective": objective,
-        "status": result.status,
-        "contracts": result.contracts,
-        "accepted": result.accepted,
-        "served_mw": result.served_mw,
-        "objective_value": result.objective_value,
-        "cpu_seconds": result.cpu_seconds,
-        "pooled_lp": result.pooled_lp,
-        "proven_bound": result.proven_bound,
-        "routed_lp": result.routed_lp,
-        "epsilon": result.epsilon,
-        "lambda": result.lambda_,
-        "bottlenecks": [each._asdict() for each in result.bottlenecks[:BOTTLENECKS_IN_JSON]],
-    }
-    return {key: value for key, value in found.items() if value is not None}
+def warn_of_status(*results: Result) -> None:
+    """Beside JSON, say what a summary would have said of an unfinished run."""
+    for result in results:
+        if caveat := sections.CAVEATS.get(result.status):
+            warn(caveat)
 
 
-def lines(
-    result: Result,
-    network: Network,
-    contracts: Contracts,
-    physics: str,
-    objective: str,
-    out: Path | None,
-) -> list[str]:
-    """The summary for a reader."""
-    text = [
-        f"Accepted {result.accepted:,} of {result.contracts:,} contracts: "
-        f"{figure(result.served_mw)} of {megawatts(contracts.mw.sum())}."
-    ]
-    if caveat := CAVEATS.get(result.status):
-        text.append(caveat)
-    text += ["", *(f"  {name:<14}{value}" for name, value in _facts(result, physics, objective))]
-    if result.bottlenecks:
-        text += ["", *_bottlenecks(result, network, contracts)]
-    notes = _notes(result, contracts)
-    if out is not None:
-        notes.append(f"Wrote {out}.")
-    elif any(result.limited_by):
-        notes.append("Add --out FILE to see what stops each contract.")
-    return [*text, "", *notes] if notes else text
-
-
-def _facts(result: Result, physics: str, objective: str) -> list[tuple[str, str]]:
-    bounds_and_settings = (
-        ("Proven bound", None if result.status == "optimal" else result.proven_bound, ""),
-        ("Pooled LP", result.pooled_lp, " (an upper bound)"),
-        ("Routed LP", result.routed_lp, ""),
-        ("Epsilon", result.epsilon, " (the share cut from each accepted contract)"),
-        ("Lambda", result.lambda_, ""),
+def of_clearing(result: Result, list_skipped: bool, closing: list[str]) -> list[str]:
+    """The summary of `clear`."""
+    listings = (sections.bottlenecks, sections.cuts, sections.shadow_prices, sections.prices)
+    return paragraphs(
+        [sections.headline(result), *filter(None, [sections.CAVEATS.get(result.status)])],
+        [f"  {name:<14}{value}" for name, value in sections.facts(result).items()],
+        *(table(listing(result, ROWS_SHOWN)) for listing in listings),
+        _ending(result._network, result.grid, list_skipped, sections.notes(result) + closing),
     )
-    return [
-        ("Algorithm", result.algorithm),
-        ("Physics", physics),
-        ("Status", result.status),
-        ("Objective", f"{figure(result.objective_value, 4)} ({objective})"),
-        *(
-            (name, figure(value, 4) + note)
-            for name, value, note in bounds_and_settings
-            if value is not None
-        ),
-    ]
 
 
-def _bottlenecks(result: Result, network: Network, contracts: Contracts) -> list[str]:
-    from gridclear.physics.wording import describe_line
-
-    rows = [("Contracts", "Unserved MW", "Stopped by")]
-    for kind, element, count, mw in result.bottlenecks[:BOTTLENECKS_SHOWN]:
-        if kind == "line":
-            cause = f"line {describe_line(network, network.lines.index(element))}"
-        else:
-            cause = f"supply of {element}"
-        rows.append((f"{count:,}", figure(mw), cause))
-    width = max(len(mw) for _, mw, _ in rows)
-    mentions = sum(each.blocked_contracts for each in result.bottlenecks)
-    title = "Worst bottlenecks"
-    if len(result.bottlenecks) > BOTTLENECKS_SHOWN:
-        title += f" ({BOTTLENECKS_SHOWN} of {len(result.bottlenecks):,})"
-    if mentions > (result.served < contracts.mw).sum():
-        title += "; a contract counts for each line that stops it"
-    return [f"{title}:", *(f"  {count:>9}  {mw:>{width}}  {cause}" for count, mw, cause in rows)]
+def of_comparison(found: Comparison, list_skipped: bool, closing: list[str]) -> list[str]:
+    """The summary of `compare`."""
+    notes = sections.comparison_notes(found) + closing
+    return paragraphs(
+        table(sections.scores(found)),
+        _ending(found.first._network, found.first.grid, list_skipped, notes),
+    )
 
 
-def _notes(result: Result, contracts: Contracts) -> list[str]:
-    refused = result.served == 0
-    partial = (~refused & (result.served < contracts.mw)).sum()
-    fitting = (refused & (result.available == contracts.mw)).sum()
-    notes = []
-    if partial and result.epsilon is None:  # else all are, as the line on epsilon says
-        notes.append(f"Accepted only in part: {partial:,}.")
-    if fitting:
-        advice = " Try --option repeat=true." if _can_repeat(result.algorithm) else ""
-        notes.append(f"Refused, though each alone would fit now: {fitting:,}.{advice}")
-    return notes
+def of_transfers(
+    network: Network, found: list[Transfer], list_skipped: bool, closing: list[str]
+) -> list[str]:
+    """The summary of `atc`: the limits of one pair, or the tightest limit of each."""
+    notes = list(dict.fromkeys(note for each in found for note in each.notes))
+    answer = _one_pair(network, found[0]) if len(found) == 1 else _pairs(network, found)
+    return paragraphs(answer, _ending(network, found[0].grid, list_skipped, notes + closing))
 
 
-def _can_repeat(algorithm: str) -> bool:
-    from gridclear.algorithms import registry
+def _one_pair(network: Network, transfer: Transfer) -> list[str]:
+    way, limits = f"from {transfer.seller} to {transfer.buyer}", transfer.limits
+    if transfer.available_mw is None:
+        return [f"Nothing limits a transfer {way}."]
+    if limits[0].element is None:
+        return [f"Nothing can go {way}: {_ISLANDS}."]
+    rows = (
+        (mw, room_mw, factor, sections.named(network, kind, element or ""), outage, period)
+        for element, outage, factor, room_mw, mw, period, kind in limits
+    )
+    headings = ("Allows MW", "Room MW", "Factor", "Limit", "After losing", "Period")
+    return paragraphs(
+        [f"{megawatts(transfer.available_mw)} more can go {way}."],
+        table(Listing.of("Tightest limits", headings, rows, len(limits), len(limits))),
+    )
 
-    return registry.find(algorithm).is_greedy
+
+def _pairs(network: Network, found: list[Transfer]) -> list[str]:
+    def row(transfer: Transfer) -> tuple[object, ...]:
+        if not transfer.limits:
+            return transfer.seller, transfer.buyer, float("inf"), None, None, None
+        element, outage, _, _, mw, period, kind = transfer.limits[0]
+        limit = sections.named(network, kind, element) if element else _ISLANDS
+        return transfer.seller, transfer.buyer, mw, limit, outage, period
+
+    headings = ("Seller", "Buyer", "Available MW", "Limit", "After losing", "Period")
+    title = "What each pair could add by itself"
+    return table(Listing.of(title, headings, map(row, found), len(found), PAIRS_SHOWN))
+
+
+def _ending(network: Network, grid: GridFacts, list_skipped: bool, notes: list[str]) -> list[str]:
+    return paragraphs(
+        table(sections.standing_overloads(network, grid, ROWS_SHOWN)),
+        bullets("Skipped contingencies", grid.skipped_contingencies * list_skipped),
+        bullets("Not used", grid.not_used),
+        sections.grid_notes(grid, ROWS_SHOWN) + notes,
+    )

@@ -2,14 +2,15 @@
 
 import io
 import json
-import math
 import re
 import sys
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cache
 
 from gridclear.model.errors import InputWarning
+from gridclear.report.clearing.listing import Listing, written
 
 # Control characters, and the marks that reverse the direction of text.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
@@ -37,21 +38,28 @@ def warn(message: str) -> None:
 
 def show_json(figures: Mapping[str, object]) -> None:
     """Write one object of strict JSON, in which a figure that is not finite is null."""
-    finite = {
-        key: None if isinstance(value, float) and not math.isfinite(value) else value
-        for key, value in figures.items()
-    }
-    print(json.dumps(finite, indent=2, allow_nan=False))
+    finite = json.loads(json.dumps(figures), parse_constant=lambda _: None)
+    print(json.dumps(finite, indent=2))
 
 
-def figure(value: float, decimals: int = 3) -> str:
-    """A number for reading, such as 1,250.5."""
-    return f"{value:,.{decimals}f}".rstrip("0").removesuffix(".")
+def paragraphs(*blocks: list[str]) -> list[str]:
+    """The blocks that have lines, with an empty line between each two."""
+    return [line for block in blocks if block for line in ("", *block)][1:]
 
 
-def megawatts(value: float) -> str:
-    """Power for reading."""
-    return "unlimited" if math.isinf(value) else f"{figure(value)} MW"
+def bullets(title: str, items: Sequence[str]) -> list[str]:
+    """A list under its title, or nothing if it is empty."""
+    return [f"{title}:", *(f"  {item}" for item in items)] if items else []
+
+
+def table(listing: Listing) -> list[str]:
+    """A listing in aligned columns."""
+    columns = []
+    for heading, cells, is_number in listing.columns:
+        texts = [heading, *(printable(written(cell)) for cell in cells)]
+        width = max(map(len, texts))
+        columns.append([text.rjust(width) if is_number else text.ljust(width) for text in texts])
+    return bullets(listing.title, ["  ".join(row).rstrip() for row in zip(*columns, strict=True)])
 
 
 def tolerate_any_encoding() -> None:
@@ -63,8 +71,9 @@ def tolerate_any_encoding() -> None:
 
 @contextmanager
 def plain_warnings() -> Iterator[None]:
-    """Show each warning as one line, without the source code that raised it."""
+    """Show each warning once, as one line, without the source code that raised it."""
+    warn_once = cache(warn)
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
-        warnings.showwarning = lambda message, *where, **more: warn(str(message))
+        warnings.showwarning = lambda message, *where, **more: warn_once(str(message))
         yield

@@ -1,7 +1,8 @@
 """Write a table of results, whole or not at all."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,10 +16,12 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1  # rises when a column changes its name or meaning
 
 
-def check_destination(path: Path, inputs: Sequence[Path] = ()) -> None:
+def check_destination(
+    path: Path, inputs: Sequence[Path] = (), suffixes: Collection[str] = WRITERS
+) -> None:
     """Refuse a path that could not be written, before any time is spent on solving."""
-    if path.suffix.lower() not in WRITERS:
-        raise InputError(f"{path}: the output's name must end in one of {', '.join(WRITERS)}.")
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the output's name must end in one of {', '.join(suffixes)}.")
     try:
         if path.is_dir():
             raise InputError(f"{path}: this is a folder. Name a file to write.")
@@ -40,9 +43,16 @@ def write_table(
     """Write in the format that the suffix names. xlsx and Parquet keep `metadata` too."""
     check_destination(path)
     stamp = {"gridclear_format": str(FORMAT_VERSION), "gridclear_table": sheet, **metadata}
+    with writing(path) as draft:
+        WRITERS[path.suffix.lower()](draft, columns, stamp)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[Path]:
+    """Like `replacing`, with any failure in words for the user."""
     try:
         with replacing(path) as draft:
-            WRITERS[path.suffix.lower()](draft, columns, stamp)
+            yield draft
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:
