@@ -1,135 +1,134 @@
 """gridclear beside its peers. Each part raises if their answers differ."""
 
 import math
+import sys
 from collections.abc import Iterator
-from functools import cache
-from statistics import fmean
 
 import numpy as np
 
-from benchmarks import ours, peers
-from benchmarks.full_lp import FullLp, solve_in_full
-from benchmarks.instances import WESTERN, market
-from benchmarks.measure import Cost, isolated, require
-from benchmarks.tables import Row, megabytes, seconds, times
+from benchmarks import calls, commands
+from benchmarks.instances import SEED, TEXAS, WESTERN, Market, market
+from benchmarks.measure import ROOT, Cost, isolated, require_same
+from benchmarks.peers import release
+from benchmarks.tables import Row, megabytes, seconds, times, verdict
+from gridclear.model.units import Floats
 
-_REPLICATES = (1, 2, 3)  # of the tight Colorado scenario
-_STUDY_TARGET = 4
+SEARCH = ROOT / "benchmarks/peers/search.py"
+_KW = 0.001  # in MW. We round down to it.
 
 
-def command() -> Iterator[Row]:
-    """The whole `clear` command on 100,000 contracts, against OR-Tools."""
-    network, contracts = market(WESTERN, max_mw=2)
-    _, accepted, cost = ours.clear_command(network, contracts, runs=6)
-    peer, peer_cost = isolated(peers.sample_pass, peers.or_tools, network, contracts, accepted, 400)
+def secure() -> Iterator[Row]:
+    """Smallest-first under N-1 on 10,000 buses, against the last release."""
+    options, old = ("--physics", "dc-n-1"), release.installed()
+    commands.clear(market(), *options, programs=old)  # to compile, as the long run is not repeated
+    ours = commands.clear(market(WESTERN), *options)
+    peer = commands.clear(market(WESTERN), *options, programs=old)
+    for column, within in (("served_mw", 0), ("available_mw", _KW)):
+        require_same(
+            column, ours.decisions[column].dropna(), peer.decisions[column].dropna(), within
+        )
+    yield _row("`clear` under N-1, 10,000 buses", ours.cost, release.COMMIT, peer.cost, 20, 600)
+
+
+def atc() -> Iterator[Row]:
+    """N-1 ATC for 1,000 pairs on 2,000 buses, against PYPOWER's dense factors."""
+    network, _ = market(TEXAS)
+    pairs = np.random.default_rng(SEED).permutation(len(network.buses)).reshape(2, 1000)
+    ours, cost = isolated(calls.our_atc, network, *pairs)
+    peer, peer_cost = isolated(calls.dense_atc, network, *pairs)
+    require_same("ATC", ours, peer, _KW)
+    yield _row("N-1 ATC, 1,000 pairs on 2,000 buses", cost, "dense PYPOWER factors", peer_cost, 20)
+
+
+def auction() -> Iterator[Row]:
+    """An N-1 auction, against the LP with every row."""
+    network, book = bids = market("1951rte")
+    ours = isolated(calls.our_auction, *bids)
+    peer = _in_full("secure_lp", bids, book.mw * book.price, ours[0], "dual simplex")
     yield _row(
-        f"`clear`, {len(contracts):,} contracts",
-        (cost.cpu_seconds, cost.peak_mb),
-        "OR-Tools, sampled",
-        (peer.seconds, peer_cost.peak_mb),
-        _speedup(peer.seconds / cost.cpu_seconds, 300),
-        f"`clear` takes {seconds(cost.wall_seconds)} by the clock. {_agreed('OR-Tools', peer)}",
+        f"N-1 auction, {len(network.buses):,} buses", ours[1], f"every row, {peer[0]}", peer[1], 20
     )
 
 
-def kernel() -> Iterator[Row]:
-    """The kernel alone on about 6,800 contracts, against networkx."""
-    network, contracts = market(WESTERN)
-    (accepted, spent), cost = isolated(ours.kernel, network, contracts)
-    peer, peer_cost = isolated(peers.sample_pass, peers.networkx, network, contracts, accepted, 16)
-    yield _row(
-        f"kernel, {len(contracts):,} contracts",
-        (spent, cost.peak_mb),
-        "networkx, sampled",
-        (peer.seconds, peer_cost.peak_mb),
-        _speedup(peer.seconds / spent, 30_000),
-        _agreed("networkx", peer),
-    )
+def pooled() -> Iterator[Row]:
+    """The pooled LP under DC on 10,000 buses, against the LP with angles."""
+    value, cost = isolated(calls.our_lp, *market(WESTERN), "dc", "pooled_lp")
+    methods = "interior point", "dual simplex", "primal simplex"
+    method, peer = _in_full("angle_lp", market(WESTERN), None, value, *methods)
+    yield _row("pooled LP under DC, 10,000 buses", cost, f"angles, {method}", peer, 2)
 
 
 def routed() -> Iterator[Row]:
-    """Column generation on both solvers, against the LP in full."""
-    full = _full_lps()
-    for solver, name in (("highs", "HiGHS"), ("glpk", "GLPK")):
-        runs = [isolated(ours.routed_lp, *market(replicate=r), solver) for r in _REPLICATES]
-        values, spent = zip(*(answer for answer, _ in runs), strict=True)
-        _require_the_full_values(values, f"column generation on {name}")
-        each = ", ".join(
-            times(lp.solver_seconds / own) for (lp, _), own in zip(full, spent, strict=True)
-        )
-        yield _row(
-            f"routed LP on {name}",
-            (fmean(spent), max(cost.peak_mb for _, cost in runs)),
-            "the LP in full",
-            _cost_in_full(),
-            _speedup(_cost_in_full()[0] / fmean(spent), 100),
-            f"The routed LP on {name} has the full LP's value on each of {len(full)} instances, "
-            f"at {each} its speed.",
-        )
+    """The routed LP on Colorado, against that LP in full."""
+    value, cost = isolated(calls.our_lp, *market(), "transport", "routed_lp")
+    methods = "primal simplex", "interior point", "dual simplex"
+    method, peer = _in_full("routed_lp", market(), None, value, *methods)
+    yield _row("routed LP, 63 buses", cost, f"in full, {method}", peer)
+
+
+def search() -> Iterator[Row]:
+    """`clear` for 100,000 contracts on 10,000 buses, against a compiled residual search."""
+    large = market(WESTERN, max_mw=2)
+    ours = commands.clear(large)
+    for ends, words in ((1, "from the seller"), (2, "from both ends")):
+        peer = commands.run_on(large, sys.executable, SEARCH, ends)
+        require_same("served_mw", ours.decisions.served_mw, peer.decisions.served_mw)
+        work = f"`clear`, {len(large[1]):,} contracts"
+        yield _row(work, ours.cost, f"residual search {words}", peer.cost, 10)
 
 
 def study() -> Iterator[Row]:
-    """The default study on two cores, against one LP in full."""
-    runs, cost = ours.study()
-    values = runs[runs.scenario == "tight-lines"].groupby("replicate").routed_lp.first()
-    _require_the_full_values(tuple(values[list(_REPLICATES)]), "the study")
-    require(not runs.status.isin(["failed", "time-limit"]).any(), "some runs of the study failed")
-    ratio = cost.wall_seconds / _cost_in_full()[0]
-    yield _row(
-        f"default study, {ours.CORES} cores",
-        (cost.wall_seconds, cost.peak_mb),
-        "one LP in full",
-        _cost_in_full(),
-        (f"{times(ratio)} as long", f"at most {_STUDY_TARGET}×", ratio <= _STUDY_TARGET),
-        f"The study's time is by the clock. It uses {seconds(cost.cpu_seconds)} of CPU for "
-        f"{len(runs):,} checked clearings and the report, and its routed LPs have the same values.",
+    """The default study, in a folder from the last release, against that release."""
+    old = release.installed()
+    (ours, cost), (peer, peer_cost) = commands.study(made_by=old), commands.study(old, old)
+    keys = ["scenario", "replicate", "algorithm", "epsilon"]
+    both = ours.merge(peer, "outer", keys, suffixes=("", "_old"))
+    for column in ("objective_value", "pooled_lp", "routed_lp"):
+        require_same(column, both[column].dropna(), both[f"{column}_old"].dropna())
+    share = cost.wall_seconds / peer_cost.wall_seconds
+    yield _compared(
+        f"default study, by the clock on {commands.CORES} cores",
+        cost._replace(cpu_seconds=cost.wall_seconds),
+        release.COMMIT,
+        peer_cost._replace(cpu_seconds=peer_cost.wall_seconds),
+        f"{share:.2f} of its time",
+        verdict("at most 0.8", share <= 0.8),
     )
 
 
-@cache
-def _full_lps() -> list[tuple[FullLp, Cost]]:
-    markets = (market(replicate=replicate) for replicate in _REPLICATES)
-    return [isolated(solve_in_full, grid, book, np.ones(len(book))) for grid, book in markets]
-
-
-def _cost_in_full() -> tuple[float, float]:
-    lps, costs = zip(*_full_lps(), strict=True)
-    return fmean(lp.solver_seconds for lp in lps), max(cost.peak_mb for cost in costs)
-
-
-def _require_the_full_values(values: tuple[float, ...], who: str) -> None:
-    for value, (lp, _) in zip(values, _full_lps(), strict=True):
-        agree = math.isclose(value, lp.value, rel_tol=1e-6)
-        require(agree, f"{who} gives {value}, and the LP in full {lp.value}")
-
-
-def _agreed(peer: str, sample: peers.Sample) -> str:
-    require(not sample.disagreements, f"{peer} disputes {sample.disagreements} verdicts")
-    return (
-        f"{peer} was timed on {sample.timed} of {sample.steps:,} steps, "
-        f"and agrees with all {sample.checked} verdicts that it checked."
-    )
-
-
-def _speedup(ratio: float, target: int) -> tuple[str, str, bool]:
-    return f"{times(ratio)} as fast", times(target), ratio >= target
+def _in_full(
+    name: str, instance: Market, worth: Floats | None, ours: float, *methods: str
+) -> tuple[str, Cost]:
+    """The fastest of these methods. Each is stopped once it is behind the best so far."""
+    worth = np.ones(len(instance[1])) if worth is None else worth
+    finished: dict[str, Cost] = {}
+    for method in methods:
+        limit = 1.2 * min((cost.wall_seconds for cost in finished.values()), default=math.inf)
+        value, cost = isolated(calls.full_lp, *instance, worth, name, method, limit)
+        if not (finished and math.isnan(value)):
+            require_same("the optimum", ours, value)
+            finished[method] = cost
+    return min(finished.items(), key=lambda pair: pair[1].cpu_seconds)
 
 
 def _row(
-    work: str,
-    own_cost: tuple[float, float],
-    peer: str,
-    peer_cost: tuple[float, float],
-    verdict: tuple[str, str, bool],
-    note: str,
+    work: str, cost: Cost, peer: str, peer_cost: Cost, least: float = 0, most_mb: float = math.inf
 ) -> Row:
-    ratio, target, met = verdict
+    ratio = peer_cost.cpu_seconds / cost.cpu_seconds
+    target = f"{least}×" + (f", in {megabytes(most_mb)}" if most_mb < math.inf else "")
+    met = ratio >= least and cost.peak_mb <= most_mb
+    return _compared(
+        work, cost, peer, peer_cost, times(ratio), verdict(target, met) if least else "none"
+    )
+
+
+def _compared(work: str, cost: Cost, peer: str, peer_cost: Cost, ratio: str, target: str) -> Row:
     cells = {
         "work": work,
-        "gridclear": f"{seconds(own_cost[0])}, {megabytes(own_cost[1])}",
+        "gridclear": f"{seconds(cost.cpu_seconds)}, {megabytes(cost.peak_mb)}",
         "peer": peer,
-        "peer's cost": f"{seconds(peer_cost[0])}, {megabytes(peer_cost[1])}",
+        "peer's cost": f"{seconds(peer_cost.cpu_seconds)}, {megabytes(peer_cost.peak_mb)}",
         "ratio": ratio,
-        "target": f"{target}: {'met' if met else 'MISSED'}",
+        "target": target,
     }
-    return Row("Beside the usual tools", cells, note)
+    return Row("Beside the peers", cells)

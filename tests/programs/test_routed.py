@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.full_lp import solve_in_full
+from benchmarks.peers.programs import routed_lp
 from gridclear.physics.transport.corridors import Corridors
 from tests.strategies import OBJECTIVES, SOLVERS, case, instance_of, markets, random_market
 
@@ -11,7 +11,7 @@ from tests.strategies import OBJECTIVES, SOLVERS, case, instance_of, markets, ra
 @given(markets(), st.sampled_from(OBJECTIVES), st.sampled_from(SOLVERS))
 def test_column_generation_agrees_with_the_lp_in_full(market, objective, solver):
     instance = instance_of(market, "transport", objective, solver)
-    expected = solve_in_full(*market, instance.worth).value
+    expected = routed_lp(*market, instance.worth).solve()
     assert instance.routed_lp().value == pytest.approx(expected, rel=1e-6, abs=1e-6)
 
 
@@ -20,7 +20,7 @@ def test_it_agrees_over_many_rounds(solver):
     market = random_market(1, buses=20, contracts=40)
     instance = instance_of(market, solver=solver)
     assert instance.routed_lp().rounds > 2
-    assert instance.routed_lp().value == pytest.approx(solve_in_full(*market, instance.worth).value)
+    assert instance.routed_lp().value == pytest.approx(routed_lp(*market, instance.worth).solve())
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
