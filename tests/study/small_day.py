@@ -19,7 +19,8 @@ S,C,B,20,5,2,,,south,$x
 X,A,B,1,99,9,,,north,gone
 """,
     "by_desk.py": """def north(problem, desk="north"):
-    return [each == desk for each in problem.contracts.other_columns["Desk"]]
+    desks = problem.contracts.other_columns["Desk"]
+    return problem.accept_in_order([at for at, each in enumerate(desks) if each == desk])
 """,
 }
 

@@ -110,6 +110,8 @@ def test_what_does_not_apply_is_skipped_with_its_reason():
     ("text", "message"),
     [
         ("sweep: [{key: line.scale, values: [1]}]", "sweep[0]: 'line.scale' cannot be swept. Did"),
+        ("sweep: {physics: [dc]}", "sweep: write it as a list, such as [{key: physics"),
+        ("columns: {mww: Size}", "columns: 'mww': no table has such a column. Did you mean 'mw'"),
         ("sweep: [{key: seed, values: [1]}]", "'seed' cannot be swept"),
         ("sweep: [{key: reserve, values: []}]", "sweep[0].values: "),
         ("sweep: [{key: reserve, values: [5]}]", "at reserve = 5: reserve: should be less than"),

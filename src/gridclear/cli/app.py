@@ -15,6 +15,7 @@ from gridclear.cli.audit import audit
 from gridclear.cli.clear import clear
 from gridclear.cli.compare import compare
 from gridclear.cli.flags import with_groups
+from gridclear.cli.export import export
 from gridclear.cli.init import init
 from gridclear.cli.network import network
 from gridclear.model.errors import GridclearError
@@ -29,7 +30,7 @@ app = typer.Typer(
     rich_markup_mode=None,  # plain help is quicker, and brackets in it stay as they are
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (clear, compare, atc, network, audit, init):
+for command in (clear, compare, atc, network, audit, export, init):
     app.command()(with_groups(command))
 
 

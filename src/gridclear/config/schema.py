@@ -96,6 +96,15 @@ class Study(Setting):
         refuse_repeats("ε", epsilons)
         return epsilons
 
+    @field_validator("sweep", mode="before")
+    @classmethod
+    def _listed(cls, sweep: Any) -> Any:
+        if isinstance(sweep, dict):
+            raise ValueError(
+                "write it as a list, such as [{key: physics, values: [transport, dc]}]."
+            )
+        return sweep
+
     @field_validator("algorithms", "scenarios")
     @classmethod
     def _distinct_names(cls, entries: list[Any], info: ValidationInfo) -> list[Any]:
