@@ -58,13 +58,9 @@ class Schedule:
         """The same for each stretch. Whole kW stay whole, by rounding down."""
         if served_kw.dtype.kind == "f":
             return served_kw[self.contract] * self.ratio
-        return self.portions(served_kw[self.contract], slice(None))
-
-    def portions(self, served_kw: Amounts | int, stretches: slice | Ints) -> Ints:
-        """What some stretches get, given what their contracts do."""
-        whole = served_kw == self.largest_kw[self.contract[stretches]]
-        part_kw = (served_kw * self.ratio[stretches] + 1e-6).astype(np.int64)
-        return np.where(whole, self.size_kw[stretches], part_kw)
+        whole = (served_kw == self.largest_kw)[self.contract]
+        part_kw = (served_kw[self.contract] * self.ratio + 1e-6).astype(np.int64)
+        return np.where(whole, self.size_kw, part_kw)
 
     def flowing(self, period: int) -> Ints:
         """The stretches that cover a period: at most one of each contract."""

@@ -28,6 +28,21 @@ class Capability(NamedTuple):
     tightest: list[Bound]
 
 
+class Book(NamedTuple):
+    """For kernels: a market's stretches, as in `Schedule`, and a ledger's account of them."""
+
+    offsets: Ints
+    first: Ints
+    last: Ints
+    seller: Ints
+    buyer: Ints
+    size: Ints
+    largest: Ints  # per contract
+    present: Ints
+    served: Ints  # per contract
+    unsold: Ints  # periods by parties
+
+
 class Ledger(ABC):
     """A physics may work out something for a contract ahead of its turn: its `transfer`."""
 
@@ -36,6 +51,10 @@ class Ledger(ABC):
         self.served_kw = np.zeros_like(market.largest_kw)
         self.stretch_kw = np.zeros_like(market.size_kw)
         self.unsold_kw = market.supply_kw.copy()
+        self._book = Book(
+            market.offsets, market.first, market.last, market.seller, market.buyer, market.size_kw,
+            market.largest_kw, self.stretch_kw, self.served_kw, self.unsold_kw,
+        )  # fmt: skip
 
     def admit(self, candidates: Ints, step_kw: int | None = None) -> None:
         """Take the unserved candidates in turn, and serve each whole if it fits.
@@ -44,16 +63,14 @@ class Ledger(ABC):
         """
         book = self.market.contracts
         least_kw = book.size_kw if step_kw is None else book.min_kw.clip(step_kw, None)
-        for at, (contract, transfer) in enumerate(self._transfers(candidates)):
-            if self.served_kw[contract]:
-                continue
-            least = int(min(least_kw[contract], book.size_kw[contract]))
-            most = int(self._saleable(candidates[at : at + 1])[0][0])
+        leasts = np.minimum(least_kw, book.size_kw)[candidates].tolist()
+        for (contract, transfer), least in zip(self._transfers(candidates), leasts, strict=True):
+            most = 0 if self.served_kw[contract] else _saleable(self._book, contract)[0]
             if most >= least:
                 most = self._most(contract, transfer, most, least)[0]
                 most -= most % (step_kw or 1)
             if most >= least:
-                self._serve(contract, transfer, most)
+                self._add(contract, transfer, _record(self._book, contract, most))
 
     def serve(self, which: Ints, served_kw: Ints) -> None:
         """Change what some contracts get, in an order in which each change is known to fit."""
@@ -61,7 +78,7 @@ class Ledger(ABC):
             self.serve_together(which, served_kw)
             return
         for (contract, transfer), kw in zip(self._transfers(which), served_kw, strict=True):
-            self._serve(contract, transfer, int(kw))
+            self._add(contract, transfer, _record(self._book, contract, int(kw)))
 
     def serve_together(self, which: Ints, served_kw: Ints) -> None:
         """Make changes that may fit only as a whole."""
@@ -73,13 +90,12 @@ class Ledger(ABC):
 
     def room(self, which: Ints) -> tuple[Ints, list[Limit | None]]:
         """How much more of each contract would fit by itself, and what stops the rest."""
-        book = self.market.contracts
-        most_kw, short_in = self._saleable(which)
-        limits: list[Limit | None] = []
+        most_kw, limits = np.zeros(len(which), np.int64), list[Limit | None]()
         for at, (contract, transfer) in enumerate(self._transfers(which)):
-            most_kw[at], limit = self._most(contract, transfer, int(most_kw[at]), 0)
-            if limit is None and short_in[at] >= 0:
-                limit = Limit(seller=int(book.seller[contract]), period=int(short_in[at]))
+            most, short_in = _saleable(self._book, contract)
+            most_kw[at], limit = self._most(contract, transfer, most, 0)
+            if limit is None and short_in >= 0:
+                limit = Limit(seller=int(self.market.contracts.seller[contract]), period=short_in)
             limits.append(limit)
         return most_kw - self.served_kw[which], limits
 
@@ -107,47 +123,34 @@ class Ledger(ABC):
     def _add_all(self, more_kw: Ints) -> None:
         """Put more of every stretch on the lines."""
 
-    def _stretches(self, contract: int) -> slice:
-        return slice(self.market.offsets[contract], self.market.offsets[contract + 1])
 
-    def _serve(self, contract: int, transfer: Any, served_kw: int) -> None:
-        market, own = self.market, self._stretches(contract)
-        more_kw = market.portions(served_kw, own) - self.stretch_kw[own]
-        self.served_kw[contract] = served_kw
-        self.stretch_kw[own] += more_kw
-        for first, last, kw in zip(market.first[own], market.last[own], more_kw, strict=True):
-            self.unsold_kw[first:last, market.seller[own.start]] -= kw
-        self._add(contract, transfer, more_kw)
-
-    def _saleable(self, which: Ints) -> tuple[Ints, Ints]:
-        market = self.market
-        return _saleable(
-            which, market.offsets, market.first, market.last, market.seller, market.size_kw,
-            market.largest_kw, self.stretch_kw, self.served_kw, self.unsold_kw,
-        )  # fmt: skip
+@compiled
+def _saleable(book: Book, contract: int) -> tuple[int, int]:
+    """How far supply lets a contract be raised, and the period that stops it, or -1."""
+    most, short_in = book.largest[contract], -1
+    for stretch in range(book.offsets[contract], book.offsets[contract + 1]):
+        size, present, seller = book.size[stretch], book.present[stretch], book.seller[stretch]
+        for period in range(book.first[stretch], book.last[stretch]):
+            left = present + book.unsold[period, seller]
+            allowed = int(min(left, size) * (book.largest[contract] / size))
+            if left < size and allowed < most:
+                most, short_in = max(allowed, book.served[contract]), period
+    return most, short_in
 
 
 @compiled
-def _saleable(
-    which: Ints,
-    offsets: Ints,
-    first: Ints,
-    last: Ints,
-    seller: Ints,
-    size: Ints,
-    largest: Ints,
-    present: Ints,
-    served: Ints,
-    unsold: Ints,
-) -> tuple[Ints, Ints]:
-    """How far supply lets each contract be raised, and the period that stops it, or -1."""
-    most, short_in = largest[which], np.full(len(which), -1)
-    for at, contract in enumerate(which):
-        for stretch in range(offsets[contract], offsets[contract + 1]):
-            for period in range(first[stretch], last[stretch]):
-                left = present[stretch] + unsold[period, seller[stretch]]
-                if left < size[stretch]:
-                    allowed = int(left * (largest[contract] / size[stretch]))
-                    if allowed < most[at]:
-                        most[at], short_in[at] = max(allowed, served[contract]), period
-    return most, short_in
+def _record(book: Book, contract: int, served: int) -> Ints:
+    """Give a contract's stretches what `Schedule.stretch_kw` would, and return what each gains."""
+    start, stop, largest = (
+        book.offsets[contract],
+        book.offsets[contract + 1],
+        book.largest[contract],
+    )
+    book.served[contract], more = served, np.empty(stop - start, np.int64)
+    for stretch in range(start, stop):
+        size, seller = book.size[stretch], book.seller[stretch]
+        kw = size if served == largest else int(served * (size / largest) + 1e-6)
+        more[stretch - start], book.present[stretch] = kw - book.present[stretch], kw
+        for period in range(book.first[stretch], book.last[stretch]):
+            book.unsold[period, seller] -= more[stretch - start]
+    return more

@@ -1,5 +1,6 @@
 """Kirchhoff's laws, solved afresh for the checks. Elements are the lines, then the interfaces."""
 
+from collections import Counter
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -104,7 +105,10 @@ class Circuit:
 
         network, listed = self.network, self.network.contingencies
         ends = list(zip(network.from_bus.tolist(), network.to_bus.tolist(), strict=True))
-        bridges = set(map(frozenset, nx.bridges(nx.MultiGraph(ends))))
+        circuits = Counter(map(frozenset, ends))
+        bridges = {
+            pair for pair in map(frozenset, nx.bridges(nx.Graph(ends))) if circuits[pair] == 1
+        }
         every = map(self.lost_in, range(len(ends if listed is None else listed)))
         return {
             outage: lost
@@ -128,7 +132,7 @@ class Circuit:
         if not self._free.any():
             return weighted, None
         laws = (self._incidence.T @ weighted).tocsc()
-        return weighted, splu(laws, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.1)
+        return weighted, splu(laws, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.1, relax=1)
 
 
 def _matrix(groups: Groups, members: int) -> Any:

@@ -150,7 +150,8 @@ def _weights(groups: Groups, members: int) -> Any:
 def _factorised(susceptance: Any) -> Any:
     try:
         # The diagonal is a safe pivot but beside a negative reactance, and keeps the factors thin.
-        factors = splu(susceptance.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.1)
+        # So does `relax`, without which they are padded to three times the size.
+        factors = splu(susceptance.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.1, relax=1)
     except RuntimeError:
         return None
     pivots = np.abs(factors.U.diagonal())

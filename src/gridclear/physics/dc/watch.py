@@ -16,6 +16,7 @@ from gridclear.model.units import DC_TOLERANCE_KW, Floats, Ints
 from gridclear.physics.compiling import compiled
 from gridclear.physics.dc.limits import AT_CUTOFF, SIDES, Limits, Loading, load
 from gridclear.physics.dc.screen import Marks, Screen, Trial
+from gridclear.physics.ledger import Book
 
 _ROUNDS_OF_THE_WORST = 3  # these settle most searches; later rounds take in every suspect
 _TIE_KW = 1e-6
@@ -57,40 +58,33 @@ class Watch:
         if self._screen is not None:
             self._envelope_kw += self.loading.used(more_kw, self._lines, bounding=True)
 
-    def add(self, contract: int, shift: Floats, first: Ints, last: Ints, more_kw: Ints) -> None:
+    def add(self, book: Book, contract: int, shift: Floats, more_kw: Ints) -> None:
         """Count a change to one contract's stretches."""
-        loading, credit = self.loading, self.loading.credit[contract]
-        factors = _factors(self.limits.terms, self.limits.weights, shift)
-        _add(self._slack_kw, factors, credit, loading.cutoff, first, last, -more_kw)
+        loading, limits = self.loading, self.limits
+        credit, when = loading.credit[contract], (book.offsets[contract], book.first, book.last)
+        factors = _factors(limits.terms, limits.weights, shift)
+        _add(self._slack_kw, -1.0, factors, credit, loading.cutoff, *when, more_kw)
         if self._screen is not None:
-            on_lines = shift[: len(self._lines.outage)]
-            credit = loading.bounding_credit(credit)
-            _add(self._envelope_kw, on_lines, credit, 0.0, first, last, more_kw)
+            on_lines, credit = shift[: len(self._lines.outage)], loading.bounding_credit(credit)
+            _add(self._envelope_kw, 1.0, on_lines, credit, 0.0, *when, more_kw)
 
-    def most(self, shift: Floats, own: slice, most: int, least: int) -> tuple[int, Place | None]:
-        """How far the contract with the stretches `own` can be raised, and what stops it.
+    def most(
+        self, book: Book, contract: int, shift: Floats, most: int, least: int
+    ) -> tuple[int, Place | None]:
+        """How far a contract can be raised toward `most`, and what stops it.
 
         The search ends early once that is known to be below `least`.
         """
-        market = self.loading.market
-        first, last, ratio = market.first[own], market.last[own], market.ratio[own]
-        present_kw = self._stretch_kw[own]
         for turn in count():
-            limits = self.limits
-            fitting, *place = _tightest(
-                self._slack_kw, _factors(limits.terms, limits.weights, shift), self.loading.cutoff,
-                limits.terms, limits.outage, first, last, ratio, present_kw, most,
-            )  # fmt: skip
+            asked = shift, self.loading.cutoff, book, contract, most
+            fitting, period, limit, side = _tightest(self._slack_kw, *self.limits[:3], *asked)
             if self._screen is None or fitting < least:
                 break
-            start, by_period = first.min(), np.zeros(last.max() - first.min())
             # One kW more also brings in the limits that tie, so that the first can be named.
-            more_kw = min(fitting + 1, most) * ratio - present_kw
-            for begin, end, kw in zip(first - start, last - start, more_kw, strict=True):
-                by_period[begin:end] = kw
+            start, by_period = _more_by_period(book, contract, min(fitting + 1, most))
             if not self.look(turn, shift, by_period, start=start):
                 break
-        return int(fitting), Place(*place) if place[0] >= 0 else None
+        return int(fitting), Place(period, limit, side) if period >= 0 else None
 
     def look(
         self, turn: int, shift: Floats, by_period: Floats, by_line: Floats | None = None,
@@ -203,51 +197,58 @@ def _factors(terms: Ints, weights: Floats, shift: Floats) -> Floats:
 
 @compiled
 def _add(
-    totals: Floats, factors: Floats, credit: float, cutoff: float, first: Ints, last: Ints, kw: Ints
-) -> None:
+    totals: Floats, sign: float, factors: Floats, credit: float, cutoff: float,
+    offset: int, first: Ints, last: Ints, kw: Ints,
+) -> None:  # fmt: skip
     loads = np.empty(2 * len(factors))
     for limit, factor in enumerate(factors):
         counted = factor * (abs(factor) >= cutoff - AT_CUTOFF)
         forwards, backwards = max(counted, 0.0), max(-counted, 0.0)
         loads[2 * limit] = forwards - credit * backwards
         loads[2 * limit + 1] = backwards - credit * forwards
-    for stretch in range(len(kw)):
+    for stretch in range(offset, offset + len(kw)):
         for period in range(first[stretch], last[stretch]):
-            row, amount = totals[period].reshape(-1), float(kw[stretch])
+            row, amount = totals[period].reshape(-1), sign * kw[stretch - offset]
             for at in range(len(loads)):
                 row[at] += amount * loads[at]
 
 
 @compiled
+def _more_by_period(book: Book, contract: int, served: float) -> tuple[int, Floats]:
+    """The first period of a contract, and from then on what raising it to `served` adds."""
+    own = range(book.offsets[contract], book.offsets[contract + 1])
+    start = min([book.first[stretch] for stretch in own])
+    more = np.zeros(max([book.last[stretch] for stretch in own]) - start)
+    for stretch in own:
+        kw = served * book.size[stretch] / book.largest[contract] - book.present[stretch]
+        for period in range(book.first[stretch], book.last[stretch]):
+            more[period - start] = kw
+    return start, more
+
+
+@compiled
 def _tightest(
-    slack: Floats,
-    factors: Floats,
-    cutoff: float,
-    terms: Ints,
-    outage: Ints,
-    first: Ints,
-    last: Ints,
-    ratio: Floats,
-    present: Amounts,
-    most: int,
-) -> tuple[float, int, int, int]:
+    slack: Floats, terms: Ints, weights: Floats, outage: Ints,
+    shift: Floats, cutoff: float, book: Book, contract: int, most: int,
+) -> tuple[float, int, int, int]:  # fmt: skip
     """The most that fits, and the place that stops more, or -1. The earliest of equals is named."""
     best, place, rank = float(most), (-1, -1, -1), (0, 0, 0)
-    least = max(cutoff - AT_CUTOFF, 1e-14)
-    for stretch in range(len(first)):
-        for period in range(first[stretch], last[stretch]):
-            more = min(best + _TIE_KW, most) * ratio[stretch] - present[stretch]
+    factors, least = _factors(terms, weights, shift), max(cutoff - AT_CUTOFF, 1e-14)
+    for stretch in range(book.offsets[contract], book.offsets[contract + 1]):
+        ratio, present = book.size[stretch] / book.largest[contract], book.present[stretch]
+        for period in range(book.first[stretch], book.last[stretch]):
+            more = min(best + _TIE_KW, most) * ratio - present
             for limit, factor in enumerate(factors):
                 size, side = abs(factor), int(factor < 0)
                 spare = slack[period, limit, side] + DC_TOLERANCE_KW
                 if size * more <= spare or size < least:
                     continue
-                fitting = (max(spare, 0.0) / size + present[stretch]) / ratio[stretch]
+                fitting = (max(spare, 0.0) / size + present) / ratio
                 own = (terms[limit, 0], outage[limit], period)
                 if place[0] < 0 or fitting < best - _TIE_KW or own < rank:
                     place, rank = (period, limit, side), own
                 best = min(best, fitting)
-                more = min(best + _TIE_KW, most) * ratio[stretch] - present[stretch]
+                more = min(best + _TIE_KW, most) * ratio - present
     if best >= most:
         return float(most), -1, -1, -1
     return best, place[0], place[1], place[2]

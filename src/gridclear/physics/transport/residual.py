@@ -16,6 +16,7 @@ import numpy as np
 
 from gridclear.model.units import Ints, Mask
 from gridclear.physics.compiling import allocation_free, compiled, inlined
+from gridclear.physics.ledger import Book
 
 _SEARCH, _TRIAL, _TOUCHED, _CUT_SIDE, _CUT_BUSES, _STUCK = range(6)
 _WIDE = 32  # a detour is wide if it could take this many times the overload
@@ -47,20 +48,6 @@ class State(NamedTuple):
     touched_in: Ints
     saved: Ints
     counters: Ints
-
-
-class Book(NamedTuple):
-    """A market's stretches, as in `Schedule`, and what is served so far."""
-
-    offsets: Ints
-    first: Ints
-    last: Ints
-    seller: Ints
-    buyer: Ints
-    size: Ints
-    largest: Ints  # per contract
-    present: Ints
-    served: Ints  # per contract
 
 
 def empty_state(graph: Graph) -> State:
@@ -222,11 +209,9 @@ def route(graph: Graph, scratch: State, residuals: Ints, surpluses: Ints) -> boo
 
 
 @allocation_free
-def admit(
-    graph: Graph, scratch: State, residuals: Ints, book: Book, candidates: Ints, unsold: Ints
-) -> None:
+def admit(graph: Graph, scratch: State, residuals: Ints, book: Book, candidates: Ints) -> None:
     """In a market of one period, serve each candidate whole, in turn, if it fits."""
-    state = _on(scratch, residuals[0])
+    state, unsold = _on(scratch, residuals[0]), book.unsold[0]
     for contract in candidates:
         source, sink, amount = book.seller[contract], book.buyer[contract], book.size[contract]
         if book.served[contract] or amount > unsold[source]:

@@ -144,10 +144,6 @@ class _Residuals(Ledger):
         super().__init__(market)
         self._graph, self._state = physics.graph, residual.empty_state(physics.graph)
         self._residuals = physics.residuals(market, self.stretch_kw)[0]
-        self._book = residual.Book(
-            market.offsets, market.first, market.last, market.seller, market.buyer, market.size_kw,
-            market.largest_kw, self.stretch_kw, self.served_kw,
-        )  # fmt: skip
         self._network = self._graph, self._state, self._residuals
 
         @cache  # many contracts meet the same cut
@@ -162,7 +158,7 @@ class _Residuals(Ledger):
         if step_kw is not None or len(self._residuals) > 1:
             return super().admit(candidates, step_kw)
         candidates = np.array(candidates, dtype=np.int64)  # one array type, so one compilation
-        return residual.admit(*self._network, self._book, candidates, self.unsold_kw[0])
+        return residual.admit(*self._network, self._book, candidates)
 
     def capabilities(self, top: int) -> Iterator[Capability]:
         book = self.market.contracts
