@@ -16,6 +16,7 @@ from gridclear.physics.wording import describe
 
 _MUCH = 0.1  # of the refused contracts
 _MOST_NAMED = 8
+_LARGEST_USUAL_CUTOFF = 0.05
 
 
 def cautions(physics: Physics, market: Market) -> list[str]:
@@ -79,7 +80,7 @@ def notes(
     if stopped > _MUCH * refused and not physics.operation.cutoff:
         found.append(
             f"Limits that were overloaded already stop {stopped:,} of the contracts. "
-            + CUTOFF_ADVICE
+            "A cutoff, such as 0.05, passes over those that barely touch them."
         )
     if clearing.uncredited:
         limits = "; ".join(describe(market, limit) for limit in clearing.uncredited[:3])
@@ -90,7 +91,10 @@ def notes(
     return found + of_hidden(physics.hidden_overloads(market, clearing.served_kw))
 
 
-CUTOFF_ADVICE = "A cutoff, such as 0.03, passes over those that barely touch them."
+def of_standing(factor: float) -> str:
+    """For a transfer that a standing overload stops."""
+    advice = f" A cutoff above its factor of {factor:.2g} would pass over it."
+    return "That limit was overloaded already." + advice * (factor < _LARGEST_USUAL_CUTOFF)
 
 
 def of_periods(market: Market) -> list[str]:

@@ -127,8 +127,8 @@ def atc(
     standing = {each.element for each in grid.standing_overloads}
     for at, (by_period, tightest) in enumerate(found):
         limits, notes = [_in_words(market, bound) for bound in tightest], remarks.of_periods(market)
-        if limits and not limits[0].available_mw and limits[0].element in standing and not cutoff:
-            notes.append(f"That limit was overloaded already. {remarks.CUTOFF_ADVICE}")
+        if limits and not limits[0].available_mw and limits[0].element in standing:
+            notes.append(remarks.of_standing(limits[0].factor or 1))
         if limits and pairs is None:
             notes += remarks.of_hidden(
                 prepared.hidden_overloads(market, np.array([tightest[0].available_kw]))

@@ -74,8 +74,8 @@ class Screen:
 
     def suspects(
         self, envelope_kw: Floats, bar_kw: Floats, marks: Marks, trial: Trial, worst_only: bool
-    ) -> Limits:
-        """The limits that may pass their line's bar: all, or the worst of each line.
+    ) -> Limits | None:
+        """Any limits that may pass their line's bar: all, or the worst of each line.
 
         `envelope_kw` bounds the load on each line, as periods by lines by directions.
         """
@@ -86,6 +86,8 @@ class Screen:
             if not (shallow := np.flatnonzero(needed < self._lists.tail)).size:
                 break
             self._deepen(shallow, needed[shallow].clip(min=0) / 2)
+        if not len(lines) + len(hot):
+            return None
         found = [(lines, self._lists.outage[entries], self._lists.factors[entries])]
         for some in blocks(len(hot)):
             lists = self._every_line_after(hot[some])
@@ -93,6 +95,8 @@ class Screen:
             found.append((lines, lists.outage[entries], lists.factors[entries]))
         lines, outage, factors = map(np.concatenate, zip(*found, strict=True))
         once = np.unique(lines * len(self._lost) + outage, return_index=True)[1]
+        if not len(once):
+            return None
         lines, outage = lines[once], outage[once]
         weights = np.column_stack([np.ones(len(lines)), factors[once]])
         terms = np.column_stack([lines, self._lost[outage]])

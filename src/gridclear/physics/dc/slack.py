@@ -17,6 +17,7 @@ from gridclear.physics.ledger import Bound, Capability, Ledger
 
 _LEAST_FACTOR = 1e-9  # a smaller one is rounding, and limits no transfer
 _TIE_KW = 1e-4
+_KW, _FACTOR, _ROOM, _ELEMENT, _OUTAGE, _PERIOD, _LIMIT = range(7)  # of a row of `_ranked`
 
 
 class Slack(Ledger):
@@ -40,25 +41,20 @@ class Slack(Ledger):
                 yield self._capability(shift, int(sizes[contract]), top)
 
     def _capability(self, shift: Floats, most: int, top: int) -> Capability:
-        watch, least = self.watch, max(self.watch.loading.cutoff - AT_CUTOFF, _LEAST_FACTOR)
+        watch, periods = self.watch, len(self.market.periods)
+        least, top = max(watch.loading.cutoff - AT_CUTOFF, _LEAST_FACTOR), min(top, len(shift))
         for turn in count():
-            by_period, by_line, places = _ranked(
-                watch.slack_kw, *watch.limits[:3], shift, least, most, top
-            )
-            if not watch.look(turn, shift, by_period + 1, by_line + 1):
+            limits = watch.limits.terms, watch.limits.outage, watch.factors(shift)
+            ranked, by_line = _ranked(watch.slack_kw, *limits, least, most, top, len(shift))
+            if not watch.look(turn, shift, ranked[:periods, _KW] + 1, by_line):
                 break
-        bounds = [
-            Bound(
-                watch.limit(Place(int(period), int(at), int(d < 0))),
-                abs(d),
-                room_kw,
-                int(kw + _TIE_KW),
-            )
-            if kw < most
-            else None
-            for kw, period, at, d, room_kw in places.tolist()
-        ]
-        return Capability(bounds[: len(by_period)], list(filter(None, bounds[len(by_period) :])))
+
+        def bound(kw: float, factor: float, room_kw: float, *place: float) -> Bound:
+            limit = watch.limit(Place(int(place[-2]), int(place[-1]), int(factor < 0)))
+            return Bound(limit, abs(factor), room_kw, int(kw + _TIE_KW))
+
+        bounds = [bound(*row) if row[_KW] < most else None for row in ranked.tolist()]
+        return Capability(bounds[:periods], list(filter(None, bounds[periods:])))
 
     def _transfers(self, which: Ints) -> Iterator[tuple[int, Any]]:
         book, power_flow = self.market.contracts, self.watch.loading.power_flow
@@ -88,47 +84,56 @@ class Slack(Ledger):
 
 @compiled
 def _ranked(
-    slack: Floats, terms: Ints, weights: Floats, outage: Ints,
-    shift: Floats, least: float, most: int, top: int,
-) -> tuple[Floats, Floats, Floats]:  # fmt: skip
-    """What each period allows, what a limit must be below to matter to its element, and places.
+    slack: Floats, terms: Ints, outage: Ints, factors: Floats,
+    least: float, most: int, top: int, elements: int,
+) -> tuple[Floats, Floats]:  # fmt: skip
+    """A row for the tightest place of each period, and then of each of the `top` elements.
 
-    The places are the tightest of each period, and then of the `top` tightest elements. Each is a
-    row of the kW that it allows, its period, its limit, its factor and its room.
+    Also, for each element, a transfer that any limit which would change those rows must stop.
     """
-    periods, elements = len(slack), len(shift)
-    best = np.zeros((periods + elements, 5))
-    best[:, 0] = most
+    periods = len(slack)
+    best, own = np.zeros((periods + top, 7)), np.zeros(7)
+    best[:, _KW], best[:, _ELEMENT] = most, -1
     for period in range(periods):
-        for at in range(len(terms)):
-            factor = 0.0
-            for term in range(terms.shape[1]):
-                factor += weights[at, term] * shift[terms[at, term]]
+        bar = float(most)
+        for at, factor in enumerate(factors):
             size, room = abs(factor), max(slack[period, at, int(factor < 0)], 0.0)
-            if size < least or room >= size * most:
+            if size < least or room >= size * bar:
                 continue
-            for row in (period, periods + terms[at, 0]):
-                kw, rival = room / size, int(best[row, 2])
-                if kw > best[row, 0] + _TIE_KW:
-                    continue
-                if best[row, 0] < most and kw >= best[row, 0] - _TIE_KW:
-                    # Equals are told apart by the larger factor, then as the network lists them.
-                    lead = size - abs(best[row, 3])
-                    earlier = (terms[at, 0], outage[at]) < (terms[rival, 0], outage[rival])
-                    if lead < -_LEAST_FACTOR or (lead <= _LEAST_FACTOR and not earlier):
-                        continue
-                best[row, 0], best[row, 1], best[row, 2] = kw, period, at
-                best[row, 3], best[row, 4] = factor, room
-    left, by_line = best[periods:, 0].copy(), best[periods:, 0].copy()
-    rows = np.arange(periods + min(top, elements))
-    for rank in range(periods, len(rows)):
-        first = 0
-        for element in range(elements):
-            lead = left[first] - left[element]
-            if lead > _TIE_KW or (
-                lead >= -_TIE_KW and left[element] < most
-                and abs(best[periods + element, 3]) > abs(best[periods + first, 3]) + _LEAST_FACTOR
-            ):  # fmt: skip
-                first = element
-        rows[rank], left[first] = periods + first, np.inf
-    return best[:periods, 0].copy(), np.minimum(by_line, best[rows[-1], 0]), best[rows]
+            own[_KW], own[_FACTOR], own[_ROOM] = room / size, factor, room
+            own[_ELEMENT], own[_OUTAGE] = terms[at, 0], outage[at]
+            own[_PERIOD], own[_LIMIT] = period, at
+            _place(best, period, period + 1, own)
+            _place(best, periods, len(best), own)
+            bar = min(max(best[period, _KW], best[-1, _KW]) + _TIE_KW, most)
+    by_element = np.full(elements, best[-1, _KW] + 1)
+    for row in range(periods, len(best)):
+        if best[row, _ELEMENT] >= 0:
+            by_element[int(best[row, _ELEMENT])] = best[row, _KW] + 1
+    return best, by_element
+
+
+@compiled
+def _place(best: Floats, start: int, stop: int, own: Floats) -> None:
+    """Sort a row in among those from `start` to `stop`, in place of its element's or the last."""
+    at = start
+    while at < stop - 1 and best[at, _ELEMENT] != own[_ELEMENT]:
+        at += 1
+    if not _is_tighter(own, best[at]):
+        return
+    while at > start and _is_tighter(own, best[at - 1]):
+        for column in range(len(own)):
+            best[at, column] = best[at - 1, column]
+        at -= 1
+    for column in range(len(own)):
+        best[at, column] = own[column]
+
+
+@compiled
+def _is_tighter(one: Floats, other: Floats) -> bool:
+    """Equals are told apart by the larger factor, and then as the network lists them."""
+    if abs(one[_KW] - other[_KW]) > _TIE_KW:
+        return one[_KW] < other[_KW]
+    if abs(abs(one[_FACTOR]) - abs(other[_FACTOR])) > _LEAST_FACTOR:
+        return abs(one[_FACTOR]) > abs(other[_FACTOR])
+    return (one[_ELEMENT], one[_OUTAGE]) < (other[_ELEMENT], other[_OUTAGE])

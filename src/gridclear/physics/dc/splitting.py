@@ -175,7 +175,7 @@ class Dc(Physics):
             suspects = screen.suspects(
                 both_ways, screen.rating_kw, screen.no_marks(), Trial(), True
             )
-            lines = np.unique(suspects.element)
+            lines = np.zeros(0, np.int64) if suspects is None else np.unique(suspects.element)
             found.append((lines, *screen.worst_flows(flow_kw, lines), screen.rating_kw[lines]))
         element, outage, period, kw, rating_kw = map(np.concatenate, zip(*found, strict=True))
         excess_kw = np.abs(kw) - rating_kw

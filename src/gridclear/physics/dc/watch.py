@@ -52,6 +52,10 @@ class Watch:
         """Periods by limits by directions. It is negative where a limit is overloaded."""
         return self._slack_kw[:, : len(self.limits.outage)]
 
+    def factors(self, shift: Floats) -> Floats:
+        """A transfer's factor on each watched limit."""
+        return _factors(self.limits.terms, self.limits.weights, shift)
+
     def add_all(self, more_kw: Amounts) -> None:
         """Count a change to any stretches."""
         self.slack_kw[:] -= self.loading.used(more_kw, self.limits)
@@ -60,10 +64,9 @@ class Watch:
 
     def add(self, book: Book, contract: int, shift: Floats, more_kw: Ints) -> None:
         """Count a change to one contract's stretches."""
-        loading, limits = self.loading, self.limits
+        loading = self.loading
         credit, when = loading.credit[contract], (book.offsets[contract], book.first, book.last)
-        factors = _factors(limits.terms, limits.weights, shift)
-        _add(self._slack_kw, -1.0, factors, credit, loading.cutoff, *when, more_kw)
+        _add(self._slack_kw, -1.0, self.factors(shift), credit, loading.cutoff, *when, more_kw)
         if self._screen is not None:
             on_lines, credit = shift[: len(self._lines.outage)], loading.bounding_credit(credit)
             _add(self._envelope_kw, 1.0, on_lines, credit, 0.0, *when, more_kw)
@@ -159,7 +162,7 @@ class Watch:
         new = self._screen.suspects(
             self._envelope_kw[periods], bar_kw, self._marks, trial, worst_only
         )
-        if not len(new.outage):
+        if new is None:
             return False
         had, self.limits = len(self.limits.outage), self.limits.joined(new)
         if (needed := len(self.limits.outage)) > self._slack_kw.shape[1]:
