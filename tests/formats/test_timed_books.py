@@ -184,6 +184,21 @@ def test_times_can_be_turned_off_under_any_header(tmp_path):
     assert read_contracts(path, columns=parse_columns(["start=", "end="])).times is None
 
 
+@pytest.mark.parametrize(
+    ("header", "rows", "fix"),
+    [
+        ("CRR_OPTION", ["OPTION", "OBLIGATION"], "--column hedge=CRR_OPTION"),
+        ("Product", ["Peak", "Off-Peak"], "--column period=Product"),
+        ("Service Level", ["7-F", "2-NH"], "--column 'priority=Service Level'"),
+        ("Date,HE", ["2030-01-01,1", "2030-01-02,1"], "--column day=Date"),
+        ("Period Type,Class Type", ["JUN,24H", "JUL,24H"], "flow, add the columns start and end"),
+    ],
+)
+def test_a_column_under_an_unknown_header_is_pointed_out(read_book, header, rows, fix):
+    with pytest.warns(InputWarning, match=fix):
+        read_book(timed(*rows, header=header))
+
+
 def test_new_names_yield_to_old_ones(read_book):
     book = read_book("Tag ID,id,POR,from,to,Cleared MW,amount\nT,A,x,NA,101,9,1\n")
     assert (book.ids, book.size_kw.tolist()) == (("A",), [1000])

@@ -88,13 +88,12 @@ def stored_columns(contracts: Contracts) -> dict[str, Cells]:
 
 
 def from_stored(columns: Mapping[str, Any], network: Network, source: str) -> Contracts:
-    """Undo `stored_columns`. Columns that it does not make are the user's own."""
-    every = {name: cells_of(cells) for name, cells in columns.items()}
-    own = {name: every.pop(name) for name in list(every) if name not in STORED_TYPES}
+    """Undo `stored_columns`, of which an older study lacks some."""
+    every = {name: cells_of(cells) for name, cells in columns.items() if name in STORED_TYPES}
     rows = np.arange(len(every["mw"])) + 1
     known = {name: Match(0, position, "mw") for position, name in enumerate(every)}
     table = Table(source, CONTRACTS, list(every), known, list(every.values()), rows)
-    return replace(contracts_in(table, network, exact=True), other_columns=own, source=source)
+    return replace(contracts_in(table, network, exact=True), source=source)
 
 
 def time_columns(times: Times | None) -> dict[str, Cells]:

@@ -11,6 +11,7 @@ import numpy as np
 from gridclear.formats.faults import counted, listed, quoted, warn
 from gridclear.formats.sources import TABLE_SUFFIXES
 from gridclear.formats.tables.cells import shown
+from gridclear.formats.tables.dates import stamp_of
 from gridclear.formats.tables.headers import (
     column_flag,
     header_key,
@@ -31,9 +32,10 @@ _LIKE_GRID = re.compile(
 )
 _LIKE_TIME = re.compile(
     r"(?:delivery|flow|operating|local|utc|gmt)?(?:date|day|time|datetime|timestamp|hour|period"
-    r"|interval|month|week|quarter|season|year|block|mtu)(?:utc|gmt|local|beginning|start)?"
+    r"|interval|month|week|quarter|season|year|block|mtu)(?:type|utc|gmt|local|beginning|start)?"
 )
-_SALES = {"sell", "sale", "sold", "sales", "resale"}
+_FEW = 50  # a column with more distinct values holds names or notes
+_SALES = {"sell", "sale", "sold", "resale"}
 _DEAD = {
     *("cancelled", "canceled", "withdrawn", "refused", "rejected", "declined", "denied"),
     *("invalid", "annulled", "retracted", "superseded", "displaced", "terminated", "void"),
@@ -43,6 +45,12 @@ _HINTS = {
     "shift_degrees": re.compile("angle|.*phaseshift.*"),
     "emergency_mw": re.compile("rateb|ratingb|rate2|sterating"),
     "circuits": re.compile("parallel"),
+}
+# Values that give a column of a book away, whatever its header.
+_TELLING = {
+    "hedge": re.compile("opt|option"),
+    "priority": re.compile("nonfirm|[1-7](?:f|n[shdwmn])"),
+    "period": re.compile("(?:on|off)peak|peak(?:w[de])?|[257]x(?:8|16)"),
 }
 
 
@@ -134,6 +142,7 @@ def warn_of_book(book: Table) -> None:
     """Give every warning that is due for a book."""
     warn_of_ignored_columns(book)
     warn_of_ignored_times(book)
+    _warn_of_telling_values(book)
     warn_of_sales_and_dead_rows(book)
     if re.search(r"[kg]w", header := book.header("price"), re.IGNORECASE):
         warn(
@@ -147,13 +156,32 @@ def warn_of_ignored_times(table: Table) -> None:
     if {"start", "end"} <= set(table.known) or table.layout["period"].header == "":
         return
     for header, cells in table.others().items():
-        if _LIKE_TIME.fullmatch(header_key(header)) and len(_distinct(cells) - {""}) > 1:
-            column = "day" if "period" in table.known else "period"
+        if _LIKE_TIME.fullmatch(header_key(header)) and len(values := _distinct(cells) - {""}) > 1:
+            stamp = stamp_of(min(values))
+            fix = "add the columns start and end"
+            if "period" not in table.known:
+                fix = f"give {column_flag(table.layout, 'period', header)}, or {fix}"
+            elif stamp and stamp.has_date and header_key(header).endswith(("date", "day")):
+                fix = f"give {column_flag(table.layout, 'day', header)}, or {fix}"
             warn(
                 f"{table.source}: the column {quoted(header)} is not used, so rows that differ "
-                f"only in it flow at once. If it says when they flow, give "
-                f"{column_flag(table.layout, column, header)}, or add the columns start and end."
+                f"only in it flow at once. If it says when they flow, {fix}."
             )
+
+
+def _warn_of_telling_values(book: Table) -> None:
+    for header, cells in book.others().items():
+        values = _distinct(cells)
+        for name, pattern in _TELLING.items() if len(values) <= _FEW else ():
+            column = book.layout[name]
+            if name in book.known or column.header == "" or names_column(header, column):
+                continue
+            if telling := sorted(each for each in values if pattern.fullmatch(header_key(each))):
+                warn(
+                    f"{book.source}: the column {quoted(header)} holds {listed(telling, 3)}, but "
+                    f"is not used, so no row has a {name}. If it is that column, give "
+                    f"{column_flag(book.layout, name, header)}."
+                )
 
 
 def warn_of_sales_and_dead_rows(book: Table) -> None:
@@ -161,7 +189,7 @@ def warn_of_sales_and_dead_rows(book: Table) -> None:
     findings, flags = [], []
     for header, cells in book.others().items():
         values = _distinct(cells)
-        if len(values) > 50:  # names or notes
+        if len(values) > _FEW:
             continue
         keys = {value: header_key(value) for value in values}
         sales = _SALES | ({"s"} if set(keys.values()) == {"b", "s"} else set())
