@@ -9,6 +9,7 @@ import yaml
 from gridclear.analysis.summary import summarise
 from gridclear.config.schema import Study
 from gridclear.model.bundle import BUNDLE
+from gridclear.study.rows import study_tables
 from gridclear.study.tables import SCHEMAS
 
 PAPERS = ["rounding", "smallest-first", "largest-first", "random-order"]
@@ -28,16 +29,19 @@ def make_runs(study):
     """Runs that bear out all eight of the paper's conclusions."""
     rng = np.random.default_rng(1)
     rows = []
-    for place, scenario in enumerate(study.scenarios):
+    families = [scenario.name for scenario in study.scenarios]
+    for point in study.points:
+        place = families.index(point.family)
         for replicate in range(study.replicates):
             level = rng.normal(0, 0.002) - 0.015 * (place == 3)
-            for variant in study.algorithms:
+            for variant in point.algorithms:
                 for epsilon in study.epsilons if variant.uses_epsilon else [None]:
                     quality = QUALITY.get(variant.algorithm, 0.995) + level + rng.normal(0, 0.002)
                     rows.append(
                         {
-                            "scenario": scenario.name,
+                            "scenario": point.name,
                             "replicate": replicate,
+                            "book": point.contracts.file or f"{point.family} {replicate}",
                             "algorithm": variant.name,
                             "epsilon": epsilon,
                             "accepted": round(140 * quality)
@@ -52,9 +56,16 @@ def make_runs(study):
                             * rng.uniform(0.9, 1.1),
                         }
                     )
-    same = {"contracts": 150, "contracted_mw": 4400.0, "pooled_lp": 140.5, "routed_lp": 120.0}
+    same = {"contracts": 160, "contracted_mw": 4400.0, "pooled_lp": 140.5, "routed_lp": 120.0}
     runs = pd.DataFrame(rows).astype({"epsilon": float, "lambda": float})
-    return runs.assign(status="feasible", message=None, bound=140.0, optimum=140.0, **same)
+    runs = runs.assign(status="feasible", message=None, bound=140.0, optimum=140.0, **same)
+    refused, refused_mwh = 160 - runs.accepted, 4400 - runs.served_mw
+    by_lines = runs.scenario.str.contains("tight-lines|small-sellers").where(runs.epsilon.isna())
+    for name, lost in (("refused", refused), ("refused_mwh", refused_mwh)):
+        runs[name] = lost
+        runs[f"{name}_by_lines"] = lost * by_lines.astype(float)
+        runs[f"{name}_by_supply"] = lost - runs[f"{name}_by_lines"]
+    return runs.assign(objective_value=140 * runs.quality, contracted_mwh=4400.0)
 
 
 def fail(runs, which, status="failed", message="The solver stopped."):
@@ -73,11 +84,11 @@ def write(folder, name, frame):
     pq.write_table(pa.table(columns, schema=schema), folder / f"{name}.parquet")
 
 
-def write_tables(folder, study, runs=None, buses=("a", "b", "c", "d"), dispatch_fits=True):
+def write_tables(folder, study, runs=None, buses=("a", "b", "c", "d"), dispatch_fits=True, **more):
     """A ring of buses, whose first two lines and first seller block contracts in every run."""
     folder.mkdir(parents=True, exist_ok=True)
     runs = make_runs(study) if runs is None else runs
-    scenarios = pd.DataFrame({"scenario": [scenario.name for scenario in study.scenarios]})
+    scenarios = pd.DataFrame({"scenario": [point.name for point in study.points]})
     names = [f"line {bus}" for bus in buses]
     lines = pd.DataFrame({"line": names, "from_bus": buses, "to_bus": [*buses[1:], buses[0]]})
     limits = pd.DataFrame(
@@ -95,6 +106,9 @@ def write_tables(folder, study, runs=None, buses=("a", "b", "c", "d"), dispatch_
     write(folder, "lines", scenarios.merge(lines.assign(capacity_mw=100.0), how="cross"))
     write(folder, "runs", runs)
     write(folder, "blocking", judged.merge(limits, how="cross"))
+    pq.write_table(study_tables(study)["skipped"], folder / "skipped.parquet")
+    for name, frame in more.items():
+        write(folder, name, frame)
     return folder
 
 

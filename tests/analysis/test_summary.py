@@ -29,7 +29,7 @@ def tables(tmp_path_factory):
 
 
 def results_of(folder, runs, study=STUDY):
-    return Results(write_tables(folder, study, runs), study)
+    return Results.of(write_tables(folder, study, runs), study)
 
 
 def assert_same(tables, others):
@@ -39,7 +39,15 @@ def assert_same(tables, others):
 
 def test_no_figure_of_an_unfinished_run_reaches_any_summary(tables, tmp_path):
     wild = TROUBLED.copy()
-    figures = ["accepted", "served_mw", "quality", "quality_vs_exact", "lambda", "dc_overloads"]
+    figures = [
+        "accepted",
+        "served_mw",
+        "quality",
+        "quality_vs_exact",
+        "lambda",
+        "dc_overloads",
+        "refused",
+    ]
     wild.loc[TIMED_OUT | FAILED, [*figures, "cpu_seconds"]] = 9999
     assert_same(tables, summaries(tmp_path, STUDY, wild))
 

@@ -31,7 +31,7 @@ def words(figure):
 
 
 def test_the_papers_study_gets_every_chart_with_labelled_axes(figures):
-    assert len(catalog.charts(STUDY)) == 11
+    assert len(catalog.charts(STUDY)) == 12
     for stem in catalog.charts(STUDY):
         assert figures[stem].axes[-1].get_xlabel() or figures[stem].axes[-1].get_ylabel(), stem
 

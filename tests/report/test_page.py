@@ -1,16 +1,24 @@
 import hashlib
+import re
 import subprocess
 import sys
+import tarfile
 from base64 import b64decode
+from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from gridclear.analysis.catalog import SUMMARIES
+from gridclear.analysis.summary import summarise
+from gridclear.config.schema import Study
+from gridclear.report import catalog
+from gridclear.report.figures import draw
 from tests.analysis.made_up import PAPERS, fail, make_runs, paper_study
 from tests.report.pages import broken_links, page_of, read_page, stems, write_summaries
 
 STUDY = paper_study(algorithms=[*PAPERS, "exact"], replicates=4)
-FILES = [f"tables/{name}.parquet" for name in (*SUMMARIES, "scenarios", "runs")]
+FILES = [f"tables/{name}.parquet" for name in (*SUMMARIES, "scenarios", "notes", "skipped", "runs")]
 FILES += [f"figures/{stem}.png" for stem in stems(STUDY)]
 
 
@@ -52,9 +60,12 @@ def page(tmp_path_factory):
     return read_page(folder, STUDY, {path: record(path) for path in FILES})
 
 
-def test_findings_come_first_and_the_verdicts_next(page):
-    assert sections(page)[:2] == ["findings", "claims"]
-    best, order, rounding, paper, overloads, line = headlines(page)
+def test_the_study_comes_first_and_the_paper_after_it(page):
+    assert sections(page)[:4] == ["findings", "losses", "study", "claims"]
+    best, order, rounding, overloads, lost, causes, line, paper = headlines(page)
+    assert lost.startswith("exact refuses 21.")
+    assert causes.startswith("Lines stop 5")
+    assert "No line stops any algorithm in supply-shortage and demand-surge" in page.text
     assert best == "exact serves the most contracts."
     assert order.startswith("smallest-first is the best of the simple orders, and is 22 times")
     mean = make_runs(STUDY).query("epsilon == 0.1").quality.mean()
@@ -76,16 +87,17 @@ def test_findings_follow_the_tables(tmp_path):
     assert found[1] == "guided finds the optimum on 75% of instances."
     assert found[2].startswith("again is the best of the simple orders")
     assert found[3] == "Retrying refused contracts adds 6.0 points of quality."
-    assert found[5:8] == [
-        "3 of the paper's 8 conclusions hold here, out of 7 tested.",
+    assert found[-1] == "3 of the paper's 8 conclusions hold here, out of 6 tested."
+    assert found[5:7] == [
         "The most contracts is not the most power.",
         "The sets that exact accepts also fit under DC flow.",
     ]
 
 
 def test_the_papers_means_stand_beside_ours_with_the_caveat(page):
-    assert "paper 48.68%" in page.by_id("quality").text
-    assert "no evidence by itself" in page.by_id("findings").text
+    assert "paper 48.68%" in page.by_id("claims").text
+    assert "no evidence by itself" in page.by_id("claims").text
+    assert "rounding" + " 4 paper 4" * 4 in rows(page.by_id("claims"))  # of times, only the order
 
 
 def test_the_anova_is_read_out_with_a_warning_of_uneven_spread(page):
@@ -165,15 +177,33 @@ def test_the_snakefile_and_the_page_import_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == []
 
 
-def test_options_are_read_as_the_algorithms_read_them(tmp_path):
-    # Snakemake passes every nested value of --config as text.
-    once = {"name": "once", "algorithm": "largest-first", "repeat": "false"}
-    part = {"name": "part", "algorithm": "exact", "satisfaction": "fractional"}
-    study = paper_study(algorithms=[*PAPERS, once, part], replicates=4)
-    write_summaries(tmp_path, study)
-    text = read_page(tmp_path, study, {}).by_id("findings").text
-    assert "Retrying" not in text and "The optimum is that of whole contracts" in text
+def test_without_claims_the_page_never_speaks_of_the_paper(tmp_path):
+    study = paper_study(replicates=4, analysis={"bootstrap": 100})
+    page = page_of(tmp_path, study)
+    assert "claims" not in sections(page) and not broken_links(page)
+    assert not re.search("paper|Barrett|conclusion", page.text, re.IGNORECASE)
+    assert list(pd.read_parquet(tmp_path / "tables" / "claims.parquet").verdict) == ["holds"] * 10
 
 
-def test_the_optimum_needs_no_caveat_beside_whole_contracts(page):
-    assert "The optimum is that of whole contracts" not in page.by_id("findings").text
+def test_a_chart_that_no_template_places_is_shown_with_its_table(tmp_path, monkeypatch):
+    offered = catalog.offered
+    mine = {"ranking": catalog.Chart("mine.draw", "My caption.")}
+    monkeypatch.setattr(catalog, "offered", lambda study: offered(study) | mine)
+    section = page_of(tmp_path, paper_study(replicates=2)).by_id("chart-ranking")
+    assert "My caption." in section.text and "optimal_share" in rows(section)[0]
+
+
+def test_a_study_of_the_first_release_gets_its_report(tmp_path):
+    with tarfile.open(Path(__file__).parents[1] / "cases" / "format-1" / "study.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    (config,) = tmp_path.glob("**/results/*/config.json")
+    study, tables = Study.model_validate_json(config.read_bytes()), config.with_name("tables")
+    for name, frame in summarise(tables, study).items():
+        path = tables / f"{name}.parquet"
+        # Its tests and intervals counted the copies of a file's book as replicates.
+        if name in ("bottlenecks", "bounds", "profiles", "tradeoff"):
+            old = pd.read_parquet(path)
+            pd.testing.assert_frame_equal(frame[old.columns].astype(old.dtypes), old, obj=name)
+        frame.to_parquet(path)
+    assert any("refuses" in line for line in headlines(read_page(config.parent, study)))
+    assert dict(draw(["losses"], tables, study))["losses"].legends

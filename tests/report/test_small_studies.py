@@ -38,7 +38,7 @@ CASES = {
             "objective": "revenue",
         },
         lambda runs: runs.assign(quality=1.0, cpu_seconds=0.0, dc_overloads=None),
-        ["first-come and exact tie", "same contracts, from a file", "there is no variance"],
+        ["first-come and exact tie", "count such copies as one", "not defined"],
     ),
     "no contracts": (
         SMALL,
@@ -48,7 +48,12 @@ CASES = {
     "no bound": (
         SMALL,
         lambda runs: runs.assign(message="there is no bound", **NO_QUALITY, **NO_BOUND),
-        ["No run has a quality.", "6 runs finished without a bound", "MW delivered"],
+        ["No run has a quality.", "6 runs finished without a bound", "MWh refused"],
+    ),
+    "the bound turned off": (
+        {**SMALL, "bound": False, "algorithms": ["smallest-first", "largest-first"]},
+        lambda runs: runs.assign(**NO_QUALITY, **NO_BOUND),
+        ["highest mean objective is that of smallest-first", "objective less the second's"],
     ),
     "no run finished": (SMALL, lambda runs: fail(runs, runs.replicate >= 0), ["No run finished."]),
 }

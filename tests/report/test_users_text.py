@@ -93,3 +93,9 @@ def test_a_latex_table_has_a_panel_for_each_measure_and_no_empty_column():
         r"\multicolumn{2}{l}{\emph{CPU time (s)}} \\*",
         r"$8.0{\cdot}10^{-9}$ & $0.250$ \\",
     ]
+
+
+def test_a_wide_latex_table_comes_in_parts_that_each_name_the_row():
+    frame = pd.DataFrame({"algorithm": ["mine"], **{f"c{n}": 1000.0 + n for n in range(30)}})
+    rows = [line for line in to_latex("ranking", frame).splitlines() if line.startswith("mine &")]
+    assert len(rows) == 2 and sum(row.count("&") for row in rows) == 30

@@ -1,6 +1,6 @@
 """The ANOVA of scenario and algorithm, and the planned contrasts."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ FACTORS = ["scenario", "algorithm"]
 
 def two_factor(results: Results) -> Iterator[Row]:
     for measure in MEASURES:
-        rows = anova(_runs(results), measure, FACTORS).to_dict("records")
+        rows = anova(_observations(results, measure), measure, FACTORS).to_dict("records")
         *_, interaction, residual = rows
         # The paper's main-effect F leaves the interaction in the residual.
         pooled = source_row(
@@ -33,8 +33,8 @@ def two_factor(results: Results) -> Iterator[Row]:
 
 
 def planned_contrasts(results: Results) -> Iterator[Row]:
-    runs, alpha = _runs(results), results.study.analysis.alpha
-    cells = {measure: cell_table(runs, measure, FACTORS) for measure in MEASURES}
+    alpha = results.study.analysis.alpha
+    cells = {m: cell_table(_observations(results, m), m, FACTORS) for m in MEASURES}
     for contrast in results.design.contrasts:
         yield {
             "measure": contrast.measure,
@@ -44,6 +44,14 @@ def planned_contrasts(results: Results) -> Iterator[Row]:
             "against": ", ".join(contrast.against),
             **estimate(cells[contrast.measure], contrast, alpha),
         }
+
+
+def at_each_epsilon(results: Results, rows: Callable[[Results], Iterator[Row]]) -> Iterator[Row]:
+    """The rows at every ε, by measure. There are none unless a compared algorithm has an ε."""
+    compared = [v for v in results.study.algorithms if v.name in results.design.algorithms]
+    epsilons = sorted(results.study.epsilons) if any(v.uses_epsilon for v in compared) else []
+    found = [row | {"epsilon": at} for at in epsilons for row in rows(results.at(epsilon=at))]
+    yield from sorted(found, key=lambda row: MEASURES.index(row["measure"]))
 
 
 def cell_table(runs: pd.DataFrame, measure: str, factors: list[str]) -> pd.DataFrame:
@@ -78,6 +86,6 @@ def estimate(cells: pd.DataFrame, contrast: Contrast, alpha: float) -> Row:
     return {**row, "estimate": value, "low": value - reach, "high": value + reach}
 
 
-def _runs(results: Results) -> pd.DataFrame:
-    runs = results.compared
-    return runs.loc[runs.algorithm.isin(results.design.algorithms), [*FACTORS, *MEASURES]]
+def _observations(results: Results, measure: str) -> pd.DataFrame:
+    books = results.per_book(results.by_algorithm(measure, results.design.algorithms))
+    return books.stack().rename(measure).reset_index()

@@ -1,13 +1,27 @@
-"""Algorithms compared two at a time, on the instances that both finished."""
+"""Two treatments compared on the books that both met."""
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
+from gridclear.analysis.bootstrap import pooled_intervals
 from gridclear.analysis.columns import Row, not_defined
+from gridclear.config.schema import Study
 
 _DECIMALS = 12  # so that differences that are equal but for floating-point error are ties
 _EXACT_UP_TO = 50
+PAIRED_TEST = """instances:int difference low high higher:int equal:int lower:int statistic p p_holm
+    rank_biserial cohen_dz note:str"""
+
+
+def paired_tests(gaps: pd.DataFrame, study: Study) -> list[Row]:
+    """The test and interval of each column of differences, corrected for their number."""
+    tests = with_holm([signed_rank(column) for column in gaps.to_numpy().T])
+    ends = pooled_intervals(gaps, study).T
+    return [
+        test | {"low": low, "high": high} for test, (low, high) in zip(tests, ends, strict=True)
+    ]
 
 
 def signed_rank(differences: np.ndarray) -> Row:

@@ -1,69 +1,84 @@
 """A study's runs, in the shapes that the statistics and the figures use."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyarrow.parquet as pq
 
+from gridclear.analysis.columns import Row
+from gridclear.analysis.runs import OF_INSTANCE, read_runs
+from gridclear.analysis.stored import read_table
 from gridclear.config.schema import Study
+from gridclear.config.sweep import Point
 from gridclear.model.terms import COMPLETE
 from gridclear.study.design import Design, design
 
 INSTANCE = ["scenario", "replicate"]
 CELL = ["scenario", "algorithm", "epsilon"]
 MEASURES = ("quality", "cpu_seconds")
-_LABELS = ["scenario", "algorithm", "status", "message"]
-_OF_INSTANCE = ["contracts", "contracted_mw", "pooled_lp", "routed_lp", "bound", "optimum"]
-_OF_RUN = ["accepted", "served_mw", "quality", "quality_vs_exact", "lambda", "dc_overloads"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Results:
-    """The folder of tables that a study wrote. Each view is computed on first use."""
+    """The folder of tables that a study wrote. Each view is computed on first use.
+
+    An *instance* is a replicate of one point. A *book* is all the instances of a family that meet
+    the same contracts: a replicate at every point of a sweep, and any copies of it. Only books
+    are independent of each other, so they are what tests and intervals count.
+    """
 
     folder: Path
     study: Study
+    points: Sequence[Point]
+    design: Design
+    parent: "Results | None" = None
+
+    @classmethod
+    def of(cls, folder: Path, study: Study) -> "Results":
+        return cls(folder, study, study.points, design(study))
+
+    def at(self, points: Sequence[Point] | None = None, epsilon: float | None = None) -> "Results":
+        """The same results at only some `points`, or with algorithms compared at `epsilon`."""
+        chosen = self.design if epsilon is None else replace(self.design, epsilon=epsilon)
+        return replace(self, points=points or self.points, design=chosen, parent=self)
 
     def table(self, name: str, columns: list[str] | None = None) -> pd.DataFrame:
-        with pq.ParquetFile(self.folder / f"{name}.parquet") as file:
-            return file.read(columns).to_pandas()
-
-    @cached_property
-    def design(self) -> Design:
-        return design(self.study)
+        return read_table(self.folder, name, columns).to_pandas()
 
     @property
     def scenarios(self) -> list[str]:
-        return [scenario.name for scenario in self.study.scenarios]
+        return [point.name for point in self.points]
 
     @property
     def algorithms(self) -> list[str]:
         return [variant.name for variant in self.study.algorithms]
 
     @cached_property
+    def cells(self) -> dict[tuple[str, str], Row]:
+        """The keys of a summary's row, for each point and each algorithm that applies there."""
+        return {
+            (point.name, variant.name): {
+                "scenario": point.name,
+                "algorithm": variant.name,
+                "epsilon": self.design.epsilon if variant.uses_epsilon else np.nan,
+            }
+            for point in self.points
+            for variant in point.algorithms
+        }
+
+    @cached_property
     def runs(self) -> pd.DataFrame:
         """Every run, in the config's order whatever the file's, with its row of `instances`."""
-        keys = [*INSTANCE, "algorithm", "epsilon"]
-        with pq.ParquetFile(self.folder / "runs.parquet", read_dictionary=_LABELS) as file:
-            runs = file.read(keys, use_threads=False).to_pandas()
-            runs["scenario"] = runs.scenario.cat.set_categories(self.scenarios)
-            runs["algorithm"] = runs.algorithm.cat.set_categories(self.algorithms)
-            runs = runs.sort_values(keys)
-            order, runs = runs.index.to_numpy(), runs.reset_index(drop=True)
-            # A column at a time, so that a large table is never held twice.
-            for name in ("status", "message", *_OF_INSTANCE, *_OF_RUN, "cpu_seconds"):
-                runs[name] = file.read([name], use_threads=False)[name].take(order).to_pandas()
-        runs["instance"] = runs.groupby(INSTANCE, observed=True).ngroup()
-        runs["accepted_share"] = share(runs.accepted, runs.contracts)
-        runs["served_share"] = share(runs.served_mw, runs.contracted_mw)
-        # With nothing on offer, there is nothing to judge an algorithm by.
-        for name in ("quality", "quality_vs_exact", "lambda"):
-            runs[name] = runs[name].mask(runs.contracts == 0)
-        return runs
+        if self.parent is None:
+            runs = read_runs(self.folder / "runs.parquet", self.study)
+        elif self.points is self.parent.points:
+            return self.parent.runs
+        else:
+            runs = self.parent.runs[self.parent.runs.scenario.isin(self.scenarios)]
+        return runs.assign(instance=runs.groupby(INSTANCE, observed=True).ngroup())
 
     @cached_property
     def complete(self) -> pd.DataFrame:
@@ -74,13 +89,36 @@ class Results:
     @cached_property
     def compared(self) -> pd.DataFrame:
         """Complete runs at the analysis's ε: at most one for each instance and algorithm."""
-        runs = self.runs
-        return runs[runs.status.isin(COMPLETE) & self.at_epsilon(runs)]
+        return self.complete[self.at_epsilon(self.complete)]
 
     @cached_property
     def instances(self) -> pd.DataFrame:
         """Each instance's size and bounds, by scenario and replicate."""
-        return self.runs.groupby(INSTANCE, observed=True)[_OF_INSTANCE].max().astype(float)
+        if self.parent is not None and self.points is self.parent.points:
+            return self.parent.instances
+        groups = self.runs.groupby(INSTANCE, observed=True)
+        return groups[[*OF_INSTANCE, "offered"]].max().astype(float)
+
+    @cached_property
+    def books(self) -> pd.DataFrame:
+        """For each instance, its `family`, and the first replicate with the same contracts: at
+        its own point (`original`), and at all points of the family (`book`)."""
+        if self.parent is not None and self.points is self.parent.points:
+            return self.parent.books
+        each = self.runs.drop_duplicates("instance")[[*INSTANCE, "book"]]
+        families = {point.name: point.family for point in self.points}
+        order = list(dict.fromkeys(families.values()))
+        each["family"] = pd.Categorical(each.scenario.astype(object).map(families), order)
+
+        def first(*keys: str) -> pd.Series:
+            return each.groupby(list(keys), observed=True).replicate.transform("min")
+
+        each["original"] = each["book"] = first("scenario", "book")
+        if self.study.swept_keys and (each.original != each.replicate).any():
+            across = each.groupby(["family", "replicate"], observed=True).original
+            each["book"] = across.transform(lambda originals: str(list(originals)))
+            each["book"] = first("family", "book")
+        return each.set_index(INSTANCE)
 
     def at_epsilon(self, runs: pd.DataFrame) -> pd.Series:
         """Which of the runs are at the analysis's ε, or have none."""
@@ -97,6 +135,22 @@ class Results:
         runs = runs.loc[runs.algorithm == algorithm, ["instance", "epsilon", measure]]
         return self._spread(runs, "epsilon", sorted(self.study.epsilons), measure)
 
+    def per_book(self, wide: pd.DataFrame, matched: bool = True) -> pd.DataFrame:
+        """A row per instance made into a row of means per book, with its family as its scenario.
+
+        If `matched`, a book's means are all over the same instances, so that they compare.
+        """
+        books = self.books.reindex(wide.index)
+        labels = pd.MultiIndex.from_arrays([books.family, books.book], names=INSTANCE)
+        wide = wide.set_axis(labels)
+        if labels.is_unique:
+            return wide
+        if matched:
+            known = wide.notna()
+            wanted = known.groupby(INSTANCE, observed=True).transform("any")
+            wide = wide[(known.to_numpy() == wanted.to_numpy()).all(axis=1)]
+        return wide.groupby(INSTANCE, observed=True).mean()
+
     def _spread(
         self, runs: pd.DataFrame, key: str, levels: Sequence[object], measure: str
     ) -> pd.DataFrame:
@@ -107,10 +161,6 @@ class Results:
         kept = columns >= 0
         values[rows[kept], columns[kept]] = runs[measure].to_numpy(float)[kept]
         return pd.DataFrame(values, index, pd.Index(levels, name=key))
-
-
-def share(part: pd.Series, whole: pd.Series) -> pd.Series:
-    return part / whole.where(whole > 0)
 
 
 def complete_blocks(wide: pd.DataFrame) -> pd.DataFrame:

@@ -1,7 +1,8 @@
 """Numbers and lists as they are written in a sentence or a table's cell."""
 
 import math
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 
 MISSING = "–"
 
@@ -59,3 +60,21 @@ def listed(words: Iterable[object]) -> str:
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def written(value: object) -> str:
+    """A swept value as a config has it."""
+    if value is None or isinstance(value, bool):
+        return {None: "null", True: "true", False: "false"}[value]
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def setting(swept: Mapping[str, object]) -> str:
+    """One combination of a sweep's values."""
+    return ", ".join(f"{key} = {written(value)}" for key, value in swept.items())
+
+
+def short_names(values: Iterable[str]) -> dict[str, str]:
+    """Each value by itself, but paths without their folders if they then still differ."""
+    names = {value: re.sub(r"^[^{\[]*[/\\](?=.)", "", value) for value in values}
+    return names if len(set(names.values())) == len(names) else {value: value for value in names}

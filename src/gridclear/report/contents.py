@@ -1,48 +1,47 @@
 """Every table of the page, by the name that the templates use."""
 
-from collections.abc import Callable
-
-from gridclear.analysis.paper.roles import paper_algorithms
-from gridclear.analysis.wording import (
-    MISSING,
-    counted,
-    duration,
-    fixed,
-    named,
-    percent,
-    significant,
-)
-from gridclear.report import describe, inference
-from gridclear.report.catalog import seller_tag
-from gridclear.report.reading import Row, Summaries
+from gridclear.analysis.variants import score
+from gridclear.analysis.wording import counted, duration, fixed, listed, named, percent
+from gridclear.report import describe, inference, paper
+from gridclear.report.catalog import Area, areas, seller_tag, sweep_keys
+from gridclear.report.limits import worst_limits
+from gridclear.report.reading import Row, Summaries, grouped
 from gridclear.report.sheets import (
     ALGORITHM,
     EPSILON,
     QUALITY,
     SCENARIO,
-    UNITS,
     Column,
-    Sheet,
     Sheets,
+    by_scenario,
     count,
     figure,
+    interval,
     plain,
     sheet,
     text,
 )
 
-_MOST_GROUPS = 12
+_MOST_GROUPS, _MOST_RANKS, _MOST_NOTES = 12, 10, 200
+_NOTES = {
+    "not_used": "What the input files hold, and the study did not use.",
+    "skipped_contingency": "Contingencies that were skipped, since each would split an island.",
+    "standing_overload": "Limits that are overloaded before any contract, and so have no room.",
+    "imbalance": "Base injections that do not balance.",
+    "warning": "Warnings about the inputs.",
+}
 
 
 def contents(data: Summaries) -> Sheets:
-    sheets = _set_aside(data) | _overview(data) | inference.of_rounding(data) | _service(data)
-    for measure in UNITS:
-        sheets |= {
-            f"{name}_{measure}": made for name, made in inference.of_measure(data, measure).items()
-        }
-    for scenario in data.study.scenarios:
-        limits = _limits(data, scenario.name)
-        sheets |= {f"{kind}/{scenario.name}": made for kind, made in limits.items()}
+    study = data.study
+    sheets = _set_aside(data) | _left_out(data) | _overview(data) | _losses(data) | _service(data)
+    sheets |= inference.of_rounding(data) | (paper.sheets(data) if study.analysis.claims else {})
+    parts = {name: inference.of_measure(data, name) for name in ("quality", "cpu_seconds")}
+    parts["score"] = inference.of_measure(data, score(study))
+    parts |= {stem: inference.of_key(data, key) for stem, key in sweep_keys(study).items()}
+    parts |= {stem: _limits(data, area) for stem, area in areas(study).items()}
+    for suffix, part in parts.items():
+        sheets |= {f"{name}/{suffix}": made for name, made in part.items()}
     return sheets
 
 
@@ -65,75 +64,61 @@ def _set_aside(data: Summaries) -> Sheets:
 
 def _by_cause(rows: list[Row]) -> list[Row]:
     """The groups merged over scenarios and ε, from the largest down."""
-    causes: dict[tuple[str, ...], list[Row]] = {}
-    for row in rows:
-        causes.setdefault((row["algorithm"], row["status"], row["message"]), []).append(row)
-    merged = []
-    for group in causes.values():
-        row = group[0] | {"epsilon": None, "first_replicate": None}
-        if (scenarios := len({each["scenario"] for each in group})) > 1:
-            row["scenario"] = counted(scenarios, "scenario")
-        merged.append(row | {"runs": sum(each["runs"] for each in group)})
+    merged = [
+        group[0]
+        | {"epsilon": None, "first_replicate": None, "scenario": _where(group)}
+        | {"runs": sum(row["runs"] for row in group)}
+        for group in grouped(rows, "algorithm", "status", "message").values()
+    ]
     return sorted(merged, key=lambda row: -row["runs"])
 
 
+def _where(rows: list[Row]) -> str:
+    names = list(grouped(rows, "scenario"))
+    return names[0] if len(names) == 1 else counted(len(names), "scenario")
+
+
+def _left_out(data: Summaries) -> Sheets:
+    """What was not run or not used, each said once for all the scenarios that share it."""
+    skipped = grouped(data.rows("skipped"), "algorithm", "reason").values()
+    notes = [
+        group[0] | {"scenario": _where(group)}
+        for group in grouped(data.rows("notes"), "kind", "text").values()
+    ]
+    sheets = {
+        "skipped": sheet(
+            "skipped",
+            "What was not run, and why.",
+            [
+                rows[0] | {"scenario": _where(rows), "first": rows[0]["scenario"]}
+                for rows in skipped
+            ],
+            [
+                Column("Skipped", lambda row: row["algorithm"] or "every algorithm", "name"),
+                Column("In", _such_as, "prose"),
+                text("Reason", "reason", "prose"),
+            ],
+        )
+    }
+    for kind, rows in grouped(notes, "kind").items():
+        caption = _NOTES.get(kind, "Notes on the inputs.")
+        columns = [text(kind.replace("_", " ").capitalize(), "text", "prose"), SCENARIO]
+        if len(rows) > _MOST_NOTES:
+            caption += f" These are the first {_MOST_NOTES} of {len(rows):,}."
+        sheets[f"notes/{kind}"] = sheet("notes", caption, rows[:_MOST_NOTES], columns)
+    return sheets
+
+
+def _such_as(row: Row) -> str:
+    return row["scenario"] + f"\nsuch as {row['first']}" * (row["scenario"] != row["first"])
+
+
 def _overview(data: Summaries) -> Sheets:
-    about = {variant.name: describe.algorithm(variant) for variant in data.study.algorithms}
-    settings = {scenario.name: scenario for scenario in data.study.scenarios}
+    study = data.study
+    about = {variant.name: describe.algorithm(study, variant) for variant in study.algorithms}
+    changes = {scenario.name: describe.scenario(scenario) for scenario in study.scenarios}
     offered = {row["scenario"]: row["contracts"] for row in data.rows("bounds")}
-    return {
-        "ranking": sheet(
-            "ranking",
-            "The algorithms, from the highest quality down. Figures are means over all instances.",
-            data.rows("ranking"),
-            [
-                Column(
-                    "Algorithm", lambda r: f"{r['algorithm']}\n{about[r['algorithm']]}", "about"
-                ),
-                *(EPSILON, *QUALITY),
-                figure("Share of optimum", "quality_vs_exact", percent, 2),
-                figure("Contracts served", "accepted", fixed),
-                count("MW delivered", "served_mw"),
-                figure("CPU time", "mean_seconds", duration),
-                Column("Runs left out", lambda row: fixed(row["incomplete"] or None, 0)),
-            ],
-        ),
-        "scenarios": sheet(
-            "scenarios",
-            "The scenarios. Max flow is the most that central dispatch could deliver.",
-            data.rows("scenarios"),
-            [
-                SCENARIO,
-                Column("Change", lambda row: describe.scenario(settings[row["scenario"]]), "prose"),
-                count("Supply (MW)", "supply_mw"),
-                count("Demand (MW)", "demand_mw"),
-                count("Max flow (MW)", "max_flow_mw"),
-                Column("Mean contracts", lambda row: fixed(offered.get(row["scenario"]), 0)),
-            ],
-        ),
-        **_means(data),
-    }
-
-
-def _by_scenario(
-    data: Summaries, source: str, caption: str, rows: list[Row], write: Callable[[Row], str]
-) -> Sheet | None:
-    """Algorithms down the side and scenarios across, or the reverse if that is narrower."""
-    levels = {
-        key: list(dict.fromkeys(row[key] for row in rows)) for key in ("algorithm", "scenario")
-    }
-    down, across = levels if len(levels["scenario"]) <= 8 else reversed(levels)
-    cells = {(row[down], row[across]): write(row) for row in rows}
-
-    def column(level: str) -> Column:
-        return Column(level, lambda row: cells.get((row[down], level), MISSING))
-
-    columns = [text(down.capitalize(), down), *map(column, levels[across])]
-    return sheet(source, caption, [{down: level} for level in levels[down]], columns)
-
-
-def _means(data: Summaries) -> Sheets:
-    quality, time = (data.rows("means", having="mean", measure=measure) for measure in UNITS)
+    change = Column("Change", lambda row: changes.get(row["scenario"], ""), "prose")
     delivered = {
         (row["scenario"], row["algorithm"], row["epsilon"]): row["served_mw"]
         for row in data.rows("tradeoff")
@@ -143,29 +128,113 @@ def _means(data: Summaries) -> Sheets:
         mw = delivered[row["scenario"], row["algorithm"], row["epsilon"]]
         return f"{percent(row['mean'])}\n{fixed(mw, 0)} MW"
 
-    # The paper's unit of time has no known length, so only ratios compare.
-    base = paper_algorithms(data.study).get("random-order")
-    unit = {row["scenario"]: row for row in time if row["algorithm"] == base and row["mean"]}
-    relative = [
-        {**row, **{key: row[key] / unit[row["scenario"]][key] for key in ("mean", "published")}}
-        for row in time
-        if row["published"] and row["scenario"] in unit and row["algorithm"] != base
-    ]
-    tables: dict[str, tuple[str, list[Row], Callable[[Row], str]]] = {
-        "quality": ("Mean quality, and the MW delivered.", quality, with_mw),
-        "time": ("Mean CPU time for one instance.", time, lambda row: duration(row["mean"])),
-        "published_quality": (
-            "Mean quality here, and in the paper's Table 1.",
-            [row for row in quality if row["published"]],
-            lambda row: f"{percent(row['mean'])}\npaper {percent(row['published'], 2)}",
+    def coverage(row: Row) -> str:
+        return f"{row['scenarios']} of {len(study.points)}" * (row["scenarios"] < len(study.points))
+
+    objectives = {point.objective for point in study.points}
+    priced = "revenue" in objectives or any(v.algorithm == "auction" for v in study.algorithms)
+    return {
+        "ranking": sheet(
+            "ranking",
+            "The algorithms, from the best down. Figures are means over all instances.",
+            data.rows("ranking"),
+            [
+                Column(
+                    "Algorithm", lambda r: f"{r['algorithm']}\n{about[r['algorithm']]}", "about"
+                ),
+                *(EPSILON, *QUALITY, figure("Cost", "cost", percent, 2)),
+                figure("Contracts served", "accepted", fixed),
+                figure("Refused or cut", "refused", fixed),
+                count("MWh refused", "refused_mwh"),
+                *[count("Revenue", "revenue")] * priced,
+                figure("CPU time", "mean_seconds", duration),
+                Column("Runs left out", lambda row: fixed(row["incomplete"] or None, 0)),
+                Column("Run at only", coverage),
+            ],
         ),
-        "published_time": (
-            f"Mean time as a multiple of that of {named(base)}, here and in the paper's Table 2.",
-            relative,
-            lambda row: f"{significant(row['mean'])}×\npaper {significant(row['published'])}×",
+        "families": sheet(
+            "scenarios",
+            "The scenarios that are swept.",
+            [{"scenario": name} for name in changes if study.sweep],
+            [SCENARIO, change],
+        ),
+        "scenarios": sheet(
+            "scenarios",
+            f"The {'points' if study.sweep else 'scenarios'}. Max flow is the most that central "
+            "dispatch could deliver.",
+            data.rows("scenarios"),
+            [
+                *(SCENARIO, change, count("Buses", "buses")),
+                count("Supply (MW)", "supply_mw"),
+                count("Demand (MW)", "demand_mw"),
+                count("Max flow (MW)", "max_flow_mw"),
+                Column("Mean contracts", lambda row: fixed(offered.get(row["scenario"]), 0)),
+                Column("Contingencies", _contingencies),
+            ],
+        ),
+        "quality": by_scenario(
+            "means",
+            "Mean quality, and the MW delivered.",
+            data.rows("means", having="mean", measure="quality"),
+            with_mw,
+        ),
+        "time": by_scenario(
+            "means",
+            "Mean CPU time for one instance.",
+            data.rows("means", having="mean", measure="cpu_seconds"),
+            lambda row: duration(row["mean"]),
         ),
     }
-    return {name: _by_scenario(data, "means", *parts) for name, parts in tables.items()}
+
+
+def _contingencies(row: Row) -> str:
+    held, skipped = row["contingencies"] or 0, row["skipped_contingencies"] or 0
+    return f"{held:,}\n{skipped:,} skipped" if held or skipped else ""
+
+
+def _losses(data: Summaries) -> Sheets:
+    def cost(row: Row) -> str:
+        return f"{percent(row['cost'], 2)}\nnone on {percent(row['best_share'], 0)}"
+
+    against = grouped(data.rows("costs"), "against")
+    references = "; ".join(
+        f"the {best} for {listed(map(named, grouped(rows, 'algorithm')))}"
+        for best, rows in against.items()
+    )
+    burdens = data.rows("burden")
+    return {
+        "losses": sheet(
+            "losses",
+            "Contracts and MWh refused in one instance, and what refused them.",
+            data.rows("losses"),
+            [
+                *(SCENARIO, ALGORITHM, figure("Refused or cut", "refused", fixed), interval(fixed)),
+                figure("By lines", "refused_by_lines", fixed),
+                figure("By supply", "refused_by_supply", fixed),
+                count("MWh refused", "refused_mwh"),
+                count("By lines", "refused_mwh_by_lines"),
+                count("By supply", "refused_mwh_by_supply"),
+            ],
+        ),
+        "costs": by_scenario(
+            "costs",
+            f"Mean cost, and the share of instances with none. It is against {references}.",
+            data.rows("costs"),
+            cost,
+        ),
+        "burden": sheet(
+            "burden",
+            "What each priority loses in one instance.",
+            burdens if len(grouped(burdens, "priority")) > 1 else [],
+            [
+                *(SCENARIO, ALGORITHM, figure("Priority", "priority", plain)),
+                figure("Contracts", "contracts", fixed),
+                figure("Refused or cut", "refused", fixed),
+                count("MWh refused", "refused_mwh"),
+                figure("Share of its MWh", "refused_share", percent),
+            ],
+        ),
+    }
 
 
 def _service(data: Summaries) -> Sheets:
@@ -186,8 +255,7 @@ def _service(data: Summaries) -> Sheets:
                 ),
             ],
         ),
-        "tradeoff": _by_scenario(
-            data,
+        "tradeoff": by_scenario(
             "tradeoff",
             "Shares of the contracts and of the MW on offer that are served.",
             [
@@ -197,8 +265,7 @@ def _service(data: Summaries) -> Sheets:
             ],
             lambda row: f"{percent(row['accepted_share'])}\n{percent(row['served_share'])} of MW",
         ),
-        "overloads": _by_scenario(
-            data,
+        "overloads": by_scenario(
             "overloads",
             "Mean lines overloaded under DC flow, and the share of runs that overload any.",
             data.rows("overloads"),
@@ -209,24 +276,28 @@ def _service(data: Summaries) -> Sheets:
     }
 
 
-def _limits(data: Summaries, scenario: str) -> Sheets:
+def _limits(data: Summaries, area: Area) -> Sheets:
+    names = {point.name for point in area.points}
+    rows = worst_limits((r for r in data.rows("bottlenecks") if r["scenario"] in names), len(names))
+    worst = grouped((row for row in rows if row["rank"] <= _MOST_RANKS), "kind")
     blocked = [
         figure("Contracts blocked", "blocked_contracts", fixed, 2),
         figure("MW blocked", "blocked_mw", fixed),
         figure("Share of runs", "run_share", percent),
     ]
+    rank, tag = count("Rank", "rank"), Column("Rank", lambda row: seller_tag(row["rank"]))
     line = [text("Line", "element"), text("From", "from_bus"), text("To", "to_bus")]
+    kinds = {
+        "line": ("lines", [rank, *line, figure("Capacity (MW)", "capacity_mw", plain)]),
+        "interface": ("interfaces", [rank, text("Interface", "element")]),
+        "supply": ("sold-out sellers", [tag, text("Seller", "element")]),
+    }
     return {
-        "lines": sheet(
+        kind: sheet(
             "bottlenecks",
-            f"The lines that block the most contracts in {named(scenario)}, per run.",
-            data.rows("bottlenecks", scenario=scenario, kind="line"),
-            [count("Rank", "rank"), *line, figure("Capacity (MW)", "capacity_mw", plain), *blocked],
-        ),
-        "sellers": sheet(
-            "bottlenecks",
-            f"The sellers whose supply blocks the most contracts in {named(scenario)}, per run.",
-            data.rows("bottlenecks", scenario=scenario, kind="supply"),
-            [Column("Rank", lambda r: seller_tag(r["rank"])), text("Seller", "element"), *blocked],
-        ),
+            f"The {plural} that block the most contracts in {named(area.title)}, per run.",
+            worst.get(kind, []),
+            [*columns, *blocked],
+        )
+        for kind, (plural, columns) in kinds.items()
     }

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from itertools import takewhile
 
 import pandas as pd
 
@@ -49,10 +50,16 @@ _SYMBOLS = {
     "rank_biserial": "$r$",
     "sum_sq": "SS",
 }
-_MEASURES = {"quality": "Quality", "cpu_seconds": "CPU time (s)", "accepted": "Contracts served"}
-_LEFT_OUT = {"claims": ["measure"], "pairs": ["instances", "statistic", "p"]}  # to fit the page
-_AS_GIVEN = ("epsilon", "within", "published")
-_PAGE, _WRAP_BEYOND = 114, 24  # in letters of \scriptsize
+_MEASURES = {
+    "quality": "Quality",
+    "cpu_seconds": "CPU time (s)",
+    "accepted": "Contracts served",
+    "refused": "Contracts refused",
+    "refused_mwh": "MWh refused",
+    "objective_value": "Objective",
+}
+_KEYS = ("epsilon", "within", "priority")  # numbers that say which row this is
+_PAGE, _WRAP_BEYOND, _NARROWEST = 114, 24, 16  # in letters of \scriptsize
 
 
 def to_csv(frame: pd.DataFrame) -> str:
@@ -64,12 +71,44 @@ def to_csv(frame: pd.DataFrame) -> str:
 
 
 def to_latex(name: str, frame: pd.DataFrame) -> str:
-    """A table for a page 6.5 inches wide, less the columns that are empty."""
-    frame = frame.drop(columns=_LEFT_OUT.get(name, []), errors="ignore")
+    """A table for a page 6.5 inches wide, less the empty columns. A wider one comes in parts."""
+    frame = frame.copy()
     panels = list(frame.pop("measure")) if frame.columns[0] == "measure" else []
     cells = {key: [_cell(key, value) for value in frame[key]] for key in frame}
     cells = {key: column for key, column in cells.items() if any(column) or frame.empty}
-    numeric = set(frame.select_dtypes("number"))
+    numeric = set(frame.select_dtypes(["number", "bool"]))
+    caption = SUMMARIES.get(name, name)
+    if any(key.startswith("published") for key in cells):
+        caption += " The paper's times are in megaticks."
+    label = re.sub(r"[^A-Za-z0-9]+", "-", name)
+    lines = [
+        r"% Needs \usepackage{array,booktabs,longtable}.",
+        r"\begingroup\scriptsize\setlength{\tabcolsep}{3pt}\setlength{\LTcapwidth}{\linewidth}",
+    ]
+    title = rf"\caption{{{escape(caption)}}}\label{{tab:{label}}} \\"
+    for part in _parts(cells, numeric):
+        lines += _longtable({key: cells[key] for key in part}, numeric, panels, title)
+        title = r"\caption[]{Further columns.} \\"
+    return "\n".join([*lines, "\\endgroup\n"])
+
+
+def _parts(cells: dict[str, list[str]], numeric: set[str]) -> list[list[str]]:
+    """The columns in groups that fit the page, each led by those that name the row."""
+    widths = _widths(cells)
+    for key in _wrapped(widths, numeric):
+        widths[key] = _NARROWEST
+    names = list(takewhile(lambda key: key not in numeric or key in _KEYS, cells))
+    parts = [names[:]]
+    for key in list(cells)[len(names) :]:
+        if parts[-1] != names and sum(widths[each] + 1.5 for each in [*parts[-1], key]) > _PAGE:
+            parts.append(names[:])
+        parts[-1].append(key)
+    return parts
+
+
+def _longtable(
+    cells: dict[str, list[str]], numeric: set[str], panels: list[str], title: str
+) -> list[str]:
     layout = _layout(cells, numeric)
     rows = []
     for place, row in enumerate(zip(*cells.values(), strict=True)):
@@ -77,30 +116,14 @@ def to_latex(name: str, frame: pd.DataFrame) -> str:
         if place and (heads_panel or "p{" in layout):
             rows.append(r"\addlinespace")
         if heads_panel:
-            title = escape(_MEASURES.get(panels[place], panels[place]))
-            rows.append(rf"\multicolumn{{{len(cells)}}}{{l}}{{\emph{{{title}}}}} \\*")
+            measure = escape(_MEASURES.get(panels[place], panels[place]))
+            rows.append(rf"\multicolumn{{{len(cells)}}}{{l}}{{\emph{{{measure}}}}} \\*")
         rows.append(_row(list(row)))
     header = [r"\toprule", _row([_heading(key, key in numeric) for key in cells]), r"\midrule"]
-    caption = SUMMARIES.get(name, name)
-    if any(key.startswith("published") for key in cells):
-        caption += " The paper's times are in megaticks."
-    label = re.sub(r"[^A-Za-z0-9]+", "-", name)
-    return "\n".join(
-        [
-            r"% Needs \usepackage{array,booktabs,longtable}.",
-            r"\begingroup\scriptsize\setlength{\tabcolsep}{3pt}\setlength{\LTcapwidth}{\linewidth}",
-            rf"\begin{{longtable}}{{{layout}}}",
-            rf"\caption{{{escape(caption)}}}\label{{tab:{label}}} \\",
-            *header,
-            r"\endfirsthead",
-            *header,
-            r"\endhead",
-            *rows,
-            r"\bottomrule",
-            r"\end{longtable}",
-            "\\endgroup\n",
-        ]
-    )
+    return [
+        *(rf"\begin{{longtable}}{{{layout}}}", title, *header, r"\endfirsthead"),
+        *(*header, r"\endhead", *rows, r"\bottomrule", r"\end{longtable}"),
+    ]
 
 
 def escape(text: str) -> str:
@@ -119,16 +142,24 @@ def _row(cells: list[str]) -> str:
 
 def _layout(cells: dict[str, list[str]], numeric: set[str]) -> str:
     """The columns' alignment. Long text wraps, in the room that the other columns leave."""
-    widths = {key: max(map(_letters, [*column, *_words(key)])) for key, column in cells.items()}
-    wrapped = [key for key in cells if key not in numeric and widths[key] > _WRAP_BEYOND]
+    widths = _widths(cells)
+    wrapped = _wrapped(widths, numeric)
     taken = sum(width + 1.5 for key, width in widths.items() if key not in wrapped)
     each = min(0.4, max(0.11, ((_PAGE - taken) / max(len(wrapped), 1) - 1.5) / _PAGE))
     paragraph = rf">{{\raggedright\arraybackslash}}p{{{each:.2f}\linewidth}}"
     return "".join("r" if key in numeric else paragraph if key in wrapped else "l" for key in cells)
 
 
+def _widths(cells: dict[str, list[str]]) -> dict[str, int]:
+    return {key: max(map(_letters, {*column, *_words(key)})) for key, column in cells.items()}
+
+
+def _wrapped(widths: dict[str, int], numeric: set[str]) -> list[str]:
+    return [key for key, width in widths.items() if key not in numeric and width > _WRAP_BEYOND]
+
+
 def _letters(latex: str) -> int:
-    return len(re.sub(r"\\[a-z]+", "x", re.sub(r"[${}^_]", "", latex)))
+    return len(re.sub(r"\\[a-z]+", "x", re.sub(r"[${}^_]|\\allowbreak", "", latex)))
 
 
 def _words(key: str) -> list[str]:
@@ -149,13 +180,14 @@ def _cell(key: str, value: object) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if not isinstance(value, float):
-        return escape(str(value))
+        # A point's name has no spaces, and may be long.
+        return escape(str(value)).replace("+", r"+\allowbreak{}" if key == "scenario" else "+")
     if key in ("p", "p_holm"):
         return "$<0.001$" if value < 0.001 else f"${value:.3f}$"
     if 0 < abs(value) < 1e-4:
         digits, exponent = f"{value:.1e}".split("e")
         return rf"${digits}{{\cdot}}10^{{{int(exponent)}}}$"
-    if key.startswith(_AS_GIVEN) or not value:
+    if key.startswith((*_KEYS, "published")) or not value:
         return f"${value:.10g}$"
     digits = f"{value:.0f}" if abs(value) > 999 else f"{value:#.{4 if abs(value) >= 0.1 else 3}g}"
     return "$" + digits.replace("inf", r"\infty") + "$"

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from gridclear.analysis.results import Results
 from gridclear.config.schema import Study
-from gridclear.report.catalog import MAP_PREFIX, offered
+from gridclear.report.catalog import areas, offered
 from gridclear.report.plots.style import house_style
 
 _UNDATED = {".pdf": {"CreationDate": None}, ".png": {}}
@@ -17,18 +17,19 @@ _UNDATED = {".pdf": {"CreationDate": None}, ".png": {}}
 
 def draw(stems: Iterable[str], tables: Path, study: Study) -> Iterator[tuple[str, Figure]]:
     """Each chart or map that `catalog` names, from the raw and summary tables in `tables`."""
-    results, atlas = Results(tables, study), None
+    results, atlas = Results.of(tables, study), None
+    charts, maps = offered(study), areas(study)
     for stem in stems:
         with house_style():
-            if stem.startswith(MAP_PREFIX):
+            if stem in maps:
                 from gridclear.report.plots.atlas import Atlas  # charts need no graph library
 
                 atlas = atlas or Atlas(results)
-                figure = atlas.draw(stem.removeprefix(MAP_PREFIX))
+                figure = atlas.draw(maps[stem])
             else:
-                module, function = offered(study)[stem][0].split(".")
+                module, function = charts[stem].function.split(".")
                 plots = import_module(f"gridclear.report.plots.{module}")
-                figure = getattr(plots, function)(results)
+                figure = getattr(plots, function)(results, *charts[stem].arguments)
             # Lay it out once, so that each save is quick and none depends on an earlier one.
             if engine := figure.get_layout_engine():
                 engine.execute(figure)

@@ -1,13 +1,10 @@
-"""The report's opening findings. Each is a headline and its evidence, computed from the run."""
+"""The report's findings on the algorithms.: each a headline, and its evidence from the run."""
 
 from collections.abc import Iterator
-from itertools import groupby
 from statistics import fmean
 from typing import NamedTuple
 
-from gridclear.analysis.paper.roles import paper_algorithms
-from gridclear.analysis.paper.verdicts import FAILS, HOLDS, UNTESTED, overall
-from gridclear.analysis.variants import is_greedy, options
+from gridclear.analysis.variants import is_greedy, options, score
 from gridclear.analysis.wording import (
     counted,
     duration,
@@ -20,9 +17,14 @@ from gridclear.analysis.wording import (
     significant,
 )
 from gridclear.report import describe
-from gridclear.report.reading import Row, Summaries
+from gridclear.report.reading import Row, Summaries, grouped
 
-_MOST = {"contracts": "serves the most contracts", "volume": "delivers the most MW"}
+_MOST = {
+    "contracts": "serves the most contracts",
+    "volume": "delivers the most MWh",
+    "revenue": "earns the most revenue",
+}
+_TIE = 1e-9
 
 
 class Finding(NamedTuple):
@@ -31,30 +33,31 @@ class Finding(NamedTuple):
     section: str
 
 
-def findings(data: Summaries) -> list[Finding]:
-    if not data.rows("ranking", having="quality"):
-        return [_no_quality(data), *_bottleneck(data)]
-    makers = (
-        _best,
-        _runner_up,
-        _best_order,
-        _repeat,
-        _rounding,
-        _paper,
-        _tradeoff,
-        _overloads,
-        _bottleneck,
-    )
-    return [finding for make in makers for finding in make(data)]
-
-
-def conclusions(data: Summaries) -> list[Row]:
-    """Each of the paper's conclusions, with its tests and one verdict over them."""
-    grouped = [list(rows) for _, rows in groupby(data.rows("claims"), lambda row: row["number"])]
+def on_algorithms(data: Summaries) -> list[Finding]:
+    if not contenders(data):
+        return [_no_quality(data)]
+    makers = _best, _runner_up, _best_order, _partial, _repeat, _rounding, _tradeoff, _overloads
     return [
-        {**parts[0], "parts": parts, "verdict": overall(part["verdict"] for part in parts)}
-        for parts in grouped
+        finding for make in (makers if data.study.bound else [_unbounded]) for finding in make(data)
     ]
+
+
+def some(names: list[str]) -> str:
+    """A few scenarios by name, or their number."""
+    if len(names) <= 3:
+        return listed(map(named, names))
+    return f"{counted(len(names), 'scenario')}, such as {named(names[0])}"
+
+
+def _unbounded(data: Summaries) -> Iterator[Finding]:
+    rows = contenders(data)
+    means = (f"{fixed(row['objective_value'])} for {named(row['algorithm'])}" for row in rows)
+    tied = [named(row["algorithm"]) for row in rows if _ties(row, rows[0], "objective_value")]
+    yield Finding(
+        f"The highest mean objective is that of {listed(tied)}.",
+        f"It is {listed(means)}. With the bound turned off, there is no quality.",
+        "quality",
+    )
 
 
 def _no_quality(data: Summaries) -> Finding:
@@ -69,15 +72,36 @@ def _no_quality(data: Summaries) -> Finding:
 
 def _introduced(data: Summaries, name: str) -> str:
     """What the algorithm does, as a sentence about “it”."""
-    text = describe.algorithm(next(v for v in data.study.algorithms if v.name == name))
+    text = describe.algorithm(data.study, next(v for v in data.study.algorithms if v.name == name))
     return f"It {text[0].lower()}{text[1:]}"
 
 
-def _contenders(data: Summaries) -> list[Row]:
-    """From the best down. A mean over only the instances that finished is no fair rival."""
-    ranked = data.rows("ranking", having="quality")
-    whole = [row for row in ranked if row["whole"]] or ranked
-    return [row for row in whole if not row["incomplete"]] or whole
+def contenders(data: Summaries) -> list[Row]:
+    """From the best down. A mean over only some of the instances is no fair rival."""
+    ranked = data.rows("ranking", having=score(data.study))
+    return _fair([row for row in ranked if row["whole"]] or ranked)
+
+
+def _fair(rows: list[Row]) -> list[Row]:
+    most = max((row["scenarios"] for row in rows), default=0)
+    rows = [row for row in rows if row["scenarios"] == most]
+    return [row for row in rows if not row["incomplete"]] or rows
+
+
+def _range(data: Summaries, best: Row, rivals: list[Row]) -> str:
+    """Over which scenarios no rival has a higher mean."""
+    names = {row["algorithm"] for row in [best, *rivals]}
+    cells = data.rows("means", having="mean", measure="quality")
+    points = grouped((cell for cell in cells if cell["algorithm"] in names), "scenario")
+    beaten: dict[str, list[str]] = {}
+    for scenario, rows in points.items():
+        top = max(rows, key=lambda row: row["mean"])
+        if any(r["algorithm"] == best["algorithm"] and not _ties(r, top, "mean") for r in rows):
+            beaten.setdefault(top["algorithm"], []).append(scenario)
+    if not beaten:
+        return f" None beats it in any of the {len(points)} scenarios." * (len(points) > 1)
+    but = (f"{named(name)} is ahead in {some(where)}" for name, where in beaten.items())
+    return f" But {', and '.join(but)}."
 
 
 def _record(row: Row) -> str:
@@ -111,24 +135,26 @@ def _lead(data: Summaries, better: Row, worse: Row) -> str:
 
 
 def _best(data: Summaries) -> Iterator[Finding]:
-    best, *rest = contenders = _contenders(data)
+    best, *rest = rivals = contenders(data)
     name, detail = best["algorithm"], f"{_introduced(data, best['algorithm'])} {_record(best)}"
-    tied = [named(row["algorithm"]) for row in contenders if _ties(row, best)]
+    tied = [named(row["algorithm"]) for row in rivals if _ties(row, best)]
     if len(tied) > 1:
         headline = f"{listed(tied)} tie for the best quality."
         detail = named(name) + detail.removeprefix("It")
     elif rest:
-        headline = f"{named(name)} {_MOST.get(data.study.objective, 'earns the most revenue')}"
+        aims = {_MOST[point.objective] for point in data.study.points}
+        headline = f"{named(name)} {aims.pop() if len(aims) == 1 else 'has the best quality'}"
         if any(r["quality"] > best["quality"] for r in data.rows("ranking", having="quality")):
-            headline += ", of the algorithms that serve whole contracts and finished every run"
+            headline += ", of the algorithms that serve whole contracts on every instance"
         headline, detail = headline + ".", detail + _lead(data, best, rest[0])
+        detail += _range(data, best, rest)
     else:
         headline = f"{named(name)} delivers {percent(best['served_share'])} of the MW on offer."
     yield Finding(headline, detail, "quality")
 
 
-def _ties(row: Row, best: Row) -> bool:
-    return row["quality"] > best["quality"] - 1e-12
+def _ties(row: Row, best: Row, key: str = "quality") -> bool:
+    return row[key] > best[key] - _TIE
 
 
 def _speed(row: Row, best: Row) -> str:
@@ -141,14 +167,15 @@ def _speed(row: Row, best: Row) -> str:
 
 def _runner_up(data: Summaries) -> Iterator[Finding]:
     """That an exact solver wins is no news. How near the next comes is."""
-    best, *rest = _contenders(data)
+    best, *rest = contenders(data)
     if rest and best["optimal_share"] == 1 and not _ties(second := rest[0], best):
         name = second["algorithm"]
         if name not in _orders(data):
             yield Finding(
                 f"{named(name)} finds the optimum on {percent(second['optimal_share'], 0)} of "
                 f"instances{_speed(second, best)}.",
-                f"{_introduced(data, name)} {_record(second)}",
+                f"{_introduced(data, name)} {_record(second)} "
+                + _spread(data, name, "best_share", "That share"),
                 "paired",
             )
 
@@ -158,19 +185,20 @@ def _orders(data: Summaries) -> set[str]:
 
 
 def _best_order(data: Summaries) -> Iterator[Finding]:
-    best, *_ = contenders = _contenders(data)
-    orders = [row for row in contenders if row["algorithm"] in _orders(data)]
+    best, *_ = rivals = contenders(data)
+    orders = [row for row in rivals if row["algorithm"] in _orders(data)]
     if len(orders) > 1 and not _ties(first := orders[0], best):
         name = first["algorithm"]
         yield Finding(
             f"{named(name)} is the best of the simple orders{_speed(first, best)}.",
-            f"{_introduced(data, name)} {_record(first)}{_lead(data, first, orders[1])}",
+            f"{_introduced(data, name)} {_record(first)}{_lead(data, first, orders[1])}"
+            + _range(data, first, orders[1:]),
             "paired",
         )
 
 
 def _repeat(data: Summaries) -> Iterator[Finding]:
-    quality = {row["algorithm"]: row["quality"] for row in _contenders(data)}
+    quality = {row["algorithm"]: row["quality"] for row in contenders(data)}
     greedy = [v for v in data.study.algorithms if is_greedy(v) and v.name in quality]
     once = {v.algorithm: v.name for v in greedy if not options(v)["repeat"]}
     steps = [
@@ -185,17 +213,43 @@ def _repeat(data: Summaries) -> Iterator[Finding]:
         yield Finding(headline, f"It takes {each}.", "quality")
 
 
+def _partial(data: Summaries) -> Iterator[Finding]:
+    rows = _fair(data.rows("ranking", having="cost", whole=False, epsilon=None))
+    if rows and contenders(data)[0]["whole"]:
+        each = listed(f"{percent(row['cost'])} for {named(row['algorithm'])}" for row in rows)
+        worst = max(rows, key=lambda row: row["cost"])
+        yield Finding(
+            f"Serving parts of contracts, {named(worst['algorithm'])} falls "
+            f"{percent(worst['cost'])} short of the partial optimum.",
+            _spread(data, worst["algorithm"], "cost", "That")
+            + f" The cost is {each}." * (len(rows) > 1),
+            "losses",
+        )
+
+
+def _spread(data: Summaries, name: str, key: str, subject: str) -> str:
+    """The least and the most of a column of `costs`, over the scenarios."""
+    cells = data.rows("costs", algorithm=name)
+    low, high = (pick(cells, key=lambda cell: cell[key]) for pick in (min, max))
+    if percent(low[key]) == percent(high[key]):
+        return ""
+    return (
+        f"{subject} runs from {percent(low[key])} in {named(low['scenario'])} to "
+        f"{percent(high[key])} in {named(high['scenario'])}."
+    )
+
+
 def _rounding(data: Summaries) -> Iterator[Finding]:
-    rounders = [row for row in data.rows("ranking", having="quality") if row["epsilon"] is not None]
-    papers = paper_algorithms(data.study).get("rounding")
-    best = _contenders(data)[0]
-    for row in [row for row in rounders if row["algorithm"] == papers] or rounders[:1]:
+    order = [variant.name for variant in data.study.algorithms if variant.uses_epsilon]
+    rounders = [row for name in order for row in data.rows("ranking", "quality", algorithm=name)]
+    best = contenders(data)[0]
+    for row in rounders[:1]:
         name, epsilon = row["algorithm"], row["epsilon"]
         detail = (
             f"{_introduced(data, name)} At ε = {epsilon:g} each pick gets "
             f"{100 * (1 - epsilon):g}% of its size, so it delivers {fixed(row['served_mw'], 0)} MW"
         )
-        if best["whole"]:
+        if best["whole"] and best["scenarios"] == row["scenarios"]:
             detail += f", against {fixed(best['served_mw'], 0)} MW for {named(best['algorithm'])}"
         cells = data.rows("means", having="mean", measure="quality", algorithm=name)
         low, high = (pick(cells, key=lambda cell: cell["mean"]) for pick in (min, max))
@@ -204,37 +258,15 @@ def _rounding(data: Summaries) -> Iterator[Finding]:
                 f". Its quality runs from {percent(low['mean'])} in {named(low['scenario'])} to "
                 f"{percent(high['mean'])} in {named(high['scenario'])}"
             )
-        if printed := [cell["published"] for cell in cells if cell["published"] is not None]:
-            detail += f"; the paper has {percent(min(printed))} to {percent(max(printed))}"
         headline = f"{named(name)} has a quality of {percent(row['quality'])}."
         yield Finding(headline, detail + ".", "rounding")
 
 
-def _paper(data: Summaries) -> Iterator[Finding]:
-    judged = conclusions(data)
-    held, failed, untested = (
-        [row for row in judged if row["verdict"] == verdict] for verdict in (HOLDS, FAILS, UNTESTED)
-    )
-    if len(untested) == len(judged):
-        return
-    detail = ""
-    if failed:
-        detail = f"{'This one does' if len(failed) == 1 else 'These do'} not: "
-        detail += " ".join(f"({row['number']}) “{row['claim']}”" for row in failed)
-    if untested:
-        numbers = listed(row["number"] for row in untested)
-        detail += f" This study does not test number{'s' * (len(untested) > 1)} {numbers}."
-    verb = "holds" if len(held) == 1 else "hold"
-    headline = f"{len(held)} of the paper's {len(judged)} conclusions {verb} here"
-    headline += f", out of {len(held) + len(failed)} tested." if untested else "."
-    yield Finding(headline, detail.strip(), "claims")
-
-
 def _tradeoff(data: Summaries) -> Iterator[Finding]:
-    rows = _contenders(data)
+    rows = contenders(data)
     count, power = (max(rows, key=lambda row: row[key]) for key in ("accepted", "served_mw"))
     more, fewer = power["served_mw"] - count["served_mw"], count["accepted"] - power["accepted"]
-    if more >= 0.5 and fewer >= 0.5 and data.study.objective != "revenue":
+    if more >= 0.5 and fewer >= 0.5 and all(p.objective != "revenue" for p in data.study.points):
         yield Finding(
             "The most contracts is not the most power.",
             f"{named(power['algorithm'])} delivers {fixed(more, 0)} MW more than "
@@ -245,7 +277,7 @@ def _tradeoff(data: Summaries) -> Iterator[Finding]:
 
 
 def _overloads(data: Summaries) -> Iterator[Finding]:
-    name = _contenders(data)[0]["algorithm"]
+    name = contenders(data)[0]["algorithm"]
     if not (cells := data.rows("overloads", algorithm=name)):
         return
     worst = max(cells, key=lambda cell: cell["mean_lines"])
@@ -259,19 +291,7 @@ def _overloads(data: Summaries) -> Iterator[Finding]:
     yield Finding(
         f"{percent(share, 0)} of the sets that {named(name)} accepts would overload a line "
         "under DC flow.",
-        "This study lets power take any route, but real power splits by reactance. In "
+        "Transport physics lets power take any route, but real power splits by reactance. In "
         f"{named(worst['scenario'])} that overloads {fixed(worst['mean_lines'])} lines on average.",
         "overloads",
     )
-
-
-def _bottleneck(data: Summaries) -> Iterator[Finding]:
-    if lines := data.rows("bottlenecks", kind="line", rank=1):
-        worst = max(lines, key=lambda line: line["blocked_contracts"])
-        yield Finding(
-            f"The worst bottleneck is line {worst['element']}.",
-            f"It joins {worst['from_bus']} to {worst['to_bus']}, and in "
-            f"{named(worst['scenario'])} it blocks {fixed(worst['blocked_contracts'])} "
-            f"contracts a run ({fixed(worst['blocked_mw'], 0)} MW).",
-            "bottlenecks",
-        )

@@ -1,7 +1,10 @@
-"""The page's tables of tests: the ANOVAs, contrasts and pairs, and those of ε and λ."""
+"""The page's tables of tests: the ANOVAs, contrasts and pairs, and those of sweeps, ε and λ."""
 
-from gridclear.analysis.wording import fixed, p_value, significant
-from gridclear.report.reading import Row, Summaries
+from collections.abc import Callable
+
+from gridclear.analysis.wording import fixed, p_value, percent, significant
+from gridclear.report import describe
+from gridclear.report.reading import Row, Summaries, grouped
 from gridclear.report.sheets import (
     ALGORITHM,
     DELIVERED,
@@ -26,29 +29,35 @@ def of_measure(data: Summaries, measure: str) -> Sheets:
     name, unit, write = UNITS[measure]
     scale = "as a share" if measure == "quality" else "in seconds"
     paper = "Paper's sum" if measure == "quality" else "Paper's sum, in megaticks²"
-    printed = figure(paper, "published_sum_sq", plain)
+    printed = [figure("Paper's F", "published_f", plain), figure(paper, "published_sum_sq", plain)]
+    printed *= data.study.analysis.claims
     sides = Column("Compares", lambda row: f"{row['compare']}\nless {row['against']}", "prose")
+    contrast = [text("Contrast", "contrast"), sides, figure("Estimate", "estimate", write)]
+    contrast += [interval(write), *F_TEST[2:5]]
     return {
         "anova": sheet(
             "anova",
             f"ANOVA of {name}, {scale}.",
             data.rows("anova", measure=measure),
-            [
-                *F_TEST,
-                figure("Additive F", "additive_f", significant),
-                figure("Paper's F", "published_f", plain),
-                printed,
-                NOTE,
-            ],
+            [*F_TEST, figure("Additive F", "additive_f", significant), *printed, NOTE],
         ),
         "contrasts": sheet(
             "contrasts",
             f"Contrasts of {name}{unit}. Sums of squares take it {scale}.",
             data.rows("contrasts", measure=measure),
-            [
-                *(text("Contrast", "contrast"), sides, figure("Estimate", "estimate", write)),
-                *(interval(write), *F_TEST[2:5], printed, NOTE),
-            ],
+            [*contrast, *printed[1:], NOTE],
+        ),
+        "epsilon_anova": sheet(
+            "epsilon_anova",
+            f"ANOVA of {name} at each ε, {scale}.",
+            data.rows("epsilon_anova", measure=measure),
+            [EPSILON, *F_TEST, NOTE],
+        ),
+        "epsilon_contrasts": sheet(
+            "epsilon_contrasts",
+            f"Contrasts of {name} at each ε{unit}.",
+            data.rows("epsilon_contrasts", measure=measure),
+            [EPSILON, *contrast, NOTE],
         ),
         "blocked": sheet(
             "blocked_anova",
@@ -60,18 +69,41 @@ def of_measure(data: Summaries, measure: str) -> Sheets:
             "pairs",
             f"The first algorithm's {name} less the second's{unit}.",
             data.rows("pairs", measure=measure),
-            [
-                *(text("First", "first"), text("Second", "second")),
-                *(figure("Difference", "difference", write), interval(write)),
-                Column(
-                    "Higher / equal / lower", lambda r: "{higher} / {equal} / {lower}".format(**r)
-                ),
-                figure("Holm's p", "p_holm", p_value),
-                figure("Rank-biserial r", "rank_biserial", fixed, 2),
-                NOTE,
-            ],
+            [text("First", "first"), text("Second", "second"), *_paired(write)],
         ),
     }
+
+
+def of_key(data: Summaries, key: str) -> Sheets:
+    """What one swept key does to each measure."""
+    names = describe.values(data.study, key)
+    measure = Column("Effect on", lambda row: UNITS[row["measure"]][0], "name")
+    sheets = {
+        "test": sheet(
+            "sweep_test",
+            f"The effect of {key}, with the book as a block.",
+            data.rows("sweep_test", key=key, source=key),
+            [measure, ALGORITHM, F_TEST[1], *F_TEST[3:], NOTE],
+        )
+    }
+    sides = [
+        Column(side.capitalize(), lambda row, side=side: names[row[side]], "name")  # type: ignore[misc]
+        for side in ("first", "second")
+    ]
+    for measured, rows in grouped(data.rows("sweep_pairs", key=key), "measure").items():
+        name, unit, write = UNITS[measured]
+        caption = f"The {name} at the first value of {key} less that at the second{unit}."
+        sheets[measured] = sheet("sweep_pairs", caption, rows, [ALGORITHM, *sides, *_paired(write)])
+    return sheets
+
+
+def _paired(write: Callable[..., str]) -> list[Column]:
+    return [
+        *(figure("Difference", "difference", write), interval(write)),
+        Column("Higher / equal / lower", lambda row: "{higher} / {equal} / {lower}".format(**row)),
+        figure("Holm's p", "p_holm", p_value),
+        *(figure("Rank-biserial r", "rank_biserial", fixed, 2), NOTE),
+    ]
 
 
 def of_rounding(data: Summaries) -> Sheets:
@@ -94,11 +126,12 @@ def of_rounding(data: Summaries) -> Sheets:
             [
                 *(ALGORITHM, SCENARIO, EPSILON, *QUALITY, *DELIVERED),
                 figure("λ", "lambda", fixed, 2),
+                figure("Searches at the floor", "floor_share", percent, 0),
             ],
         ),
         "lambda": sheet(
             "lambda_regression",
-            "Regression of λ on ε and scenario, with errors clustered by instance.",
+            "Regression of λ on ε and scenario, with errors clustered by book.",
             data.rows("lambda_regression"),
             [
                 ALGORITHM,

@@ -15,10 +15,10 @@ from gridclear.analysis import wording
 from gridclear.analysis.catalog import SUMMARIES
 from gridclear.analysis.paper import published
 from gridclear.config.schema import Study
-from gridclear.report import catalog, describe, remarks
+from gridclear.report import catalog, describe, findings, grid_findings, paper, remarks
 from gridclear.report.contents import contents
-from gridclear.report.findings import conclusions, findings
-from gridclear.report.reading import Row, read_summaries
+from gridclear.report.reading import read_summaries
+from gridclear.report.sheets import as_stored
 from gridclear.study.design import design
 
 _TOGETHER = re.compile(r"\b[pεFλ] [<=≥] |\d (MW|ms|s)\b")
@@ -31,11 +31,14 @@ def render(folder: Path, study: Study, provenance: Mapping[str, Mapping[str, Any
     """
     data = read_summaries(folder / "tables", study)
     captions = catalog.charts(study) | catalog.maps(study)
-    sources = [f"tables/{name}.parquet" for name in (*SUMMARIES, "scenarios")]
+    sources = [f"tables/{name}.parquet" for name in (*SUMMARIES, "scenarios", "notes", "skipped")]
     sources += sorted(path for path in provenance if path.endswith(".parquet"))
     sources += [f"figures/{stem}.png" for stem in captions]
 
+    sheets, unplaced = contents(data), dict.fromkeys(captions)
+
     def picture(stem: str) -> str:
+        del unplaced[stem]
         return b64encode((folder / "figures" / f"{stem}.png").read_bytes()).decode()
 
     environment = Environment(
@@ -49,10 +52,16 @@ def render(folder: Path, study: Study, provenance: Mapping[str, Mapping[str, Any
         anchor=anchor,
         counted=wording.counted,
         listed=wording.listed,
-        measured=_measured,
+        measured=paper.measured,
         named=wording.named,
         typeset=_typesetter(study),
         as_json=lambda value: json.dumps(value, ensure_ascii=False, default=str),
+    )
+    environment.tests.update(
+        on_colorado=published.on_colorado,
+        same_problem=published.same_problem,
+        filled=sheets.get,
+        of=lambda name, stem: name.endswith(f"/{stem}"),
     )
     environment.globals.update(
         study=study,
@@ -60,14 +69,21 @@ def render(folder: Path, study: Study, provenance: Mapping[str, Mapping[str, Any
         data=data,
         describe=describe,
         remarks=remarks,
-        findings=findings(data),
-        conclusions=conclusions(data),
-        sheets=contents(data),
+        findings=[
+            *grid_findings.on_sweeps(data),
+            *findings.on_algorithms(data),
+            *grid_findings.on_losses(data),
+            *(paper.finding(data) if study.analysis.claims else ()),
+        ],
+        conclusions=paper.conclusions(data),
+        catalog=catalog,
+        unplaced=unplaced,
+        as_stored=as_stored,
+        sheets=sheets,
         summaries=SUMMARIES,
         captions=captions,
         picture=picture,
         records={path: provenance.get(path) for path in sources},
-        on_colorado=published.on_colorado(study),
         rounds=any(variant.uses_epsilon for variant in study.algorithms),
     )
     return environment.get_template("report.html").render()
@@ -81,6 +97,8 @@ def anchor(path: str) -> str:
 def _typesetter(study: Study) -> Callable[[str], Markup]:
     """A filter that escapes a sentence, and sets its quoted names in a type of their own."""
     names = [entry.name for entry in study.algorithms] + [entry.name for entry in study.scenarios]
+    names += [point.name for point in study.points]
+    names += [area.title for area in catalog.areas(study).values()]
     quoted = re.compile(wording.named(f"({'|'.join(map(re.escape, names))})"))
 
     def typeset(sentence: str) -> Markup:
@@ -94,22 +112,3 @@ def _typesetter(study: Study) -> Callable[[str], Markup]:
 
 def _unbroken(match: re.Match[str]) -> str:
     return match[0].replace(" ", "\N{NO-BREAK SPACE}")
-
-
-def _measured(claim: Row) -> str:
-    """A claim's value, in the unit of its threshold."""
-    value = claim["value"]
-    if value is None:
-        return wording.MISSING
-    match claim["number"], claim["measure"]:
-        case (2 | 3, "quality"):
-            return f"{wording.fixed(100 * value)} points"
-        case (2, _):
-            return wording.duration(value)
-        case (_, "cpu_seconds"):
-            return wording.fixed(value, 2) + "×"
-        case (_, "accepted"):
-            return wording.p_clause(value)
-        case (_, "lambda"):
-            return "λ = " + wording.fixed(value, 2)
-    return wording.percent(value)

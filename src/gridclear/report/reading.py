@@ -1,16 +1,15 @@
 """A study's summary tables as plain rows, which spares the page the import of pandas."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import pyarrow.parquet as pq
-
 from gridclear.analysis.catalog import SUMMARIES
+from gridclear.analysis.stored import read_table
 from gridclear.config.schema import Study
 
 Row = dict[str, Any]
-_MOST_RANKS = 10
 
 
 @dataclass(frozen=True)
@@ -29,17 +28,14 @@ class Summaries:
 
 
 def read_summaries(tables: Path, study: Study) -> Summaries:
-    found = {}
-    for name in (*SUMMARIES, "scenarios"):
-        with pq.ParquetFile(tables / f"{name}.parquet") as file:
-            table = file.read()
-        if name == "bottlenecks":  # may list every line of a large network
-            ranks = table["rank"].to_pylist()
-            found[name] = [
-                table.slice(row, 1).to_pylist()[0]
-                for row, rank in enumerate(ranks)
-                if rank <= _MOST_RANKS
-            ]
-        else:
-            found[name] = table.to_pylist()
-    return Summaries(study, found)
+    names = *SUMMARIES, "scenarios", "notes", "skipped"
+    return Summaries(study, {name: read_table(tables, name).to_pylist() for name in names})
+
+
+def grouped(rows: Iterable[Row], *keys: str) -> dict[Any, list[Row]]:
+    """The rows by the value of a key, or by a tuple of the values of several."""
+    groups: dict[Any, list[Row]] = {}
+    for row in rows:
+        values = tuple(row[key] for key in keys)
+        groups.setdefault(values if len(keys) > 1 else values[0], []).append(row)
+    return groups

@@ -29,8 +29,8 @@ def effects(data: Summaries, measure: str) -> str:
 def uneven_spread(data: Summaries) -> str:
     """A warning if the algorithms are far from sharing one variance, as the F tests assume."""
     clauses = []
-    for measure, (title, *_) in UNITS.items():
-        spreads = {}
+    for measure in ("quality", "cpu_seconds"):
+        title, spreads = UNITS[measure][0], {}
         for name in design(data.study).algorithms:
             cells = data.rows("means", having="sd", measure=measure, algorithm=name)
             if variance := sum(cell["sd"] ** 2 for cell in cells):

@@ -44,6 +44,35 @@ def sheet(source: str, caption: str, rows: Iterable[Row], columns: list[Column])
     return Sheet(source, caption, [columns[i] for i in used], [[r[i] for i in used] for r in cells])
 
 
+def by_scenario(
+    source: str, caption: str, rows: list[Row], write: Callable[[Row], str]
+) -> Sheet | None:
+    """Algorithms down the side and scenarios across, or the reverse if that is narrower."""
+    levels = {
+        name: list(dict.fromkeys(row[name] for row in rows)) for name in ("algorithm", "scenario")
+    }
+    narrow = len(levels["scenario"]) <= 8 and sum(map(len, levels["scenario"])) <= 120
+    down, across = levels if narrow else reversed(levels)
+    cells = {(row[down], row[across]): write(row) for row in rows}
+
+    def column(level: str) -> Column:
+        return Column(level, lambda row: cells.get((row[down], level), MISSING))
+
+    columns = [text(down.capitalize(), down, "long"), *map(column, levels[across])]
+    return sheet(source, caption, [{down: level} for level in levels[down]], columns)
+
+
+def as_stored(source: str, caption: str, rows: list[Row]) -> Sheet | None:
+    """Every column under its own name."""
+
+    def column(key: str) -> Column:
+        if any(isinstance(row[key], float) for row in rows):
+            return figure(key, key, significant)
+        return Column(key, lambda row: "" if row[key] is None else str(row[key]), "name")
+
+    return sheet(source, caption, rows, [column(key) for row in rows[:1] for key in row])
+
+
 def text(heading: str, key: str, kind: str = "name") -> Column:
     return Column(heading, lambda row: row[key] or "", kind)
 
@@ -72,7 +101,7 @@ def plain(value: float | None) -> str:
     return MISSING if value is None else f"{value:,.10g}"
 
 
-SCENARIO, ALGORITHM = text("Scenario", "scenario"), text("Algorithm", "algorithm")
+SCENARIO, ALGORITHM = text("Scenario", "scenario", "long"), text("Algorithm", "algorithm")
 EPSILON, NOTE = figure("ε", "epsilon", plain), text("Note", "note", "prose")
 QUALITY = [
     figure("Quality", "quality", percent),
@@ -91,5 +120,8 @@ DELIVERED = [count("MW delivered", "served_mw"), figure("Share of MW", "served_s
 # By measure: its name, a caption's words for the unit of a difference, and how to write one.
 UNITS: dict[str, tuple[str, str, Callable[..., str]]] = {
     "quality": ("quality", ", in percentage points", points),
+    "objective_value": ("objective", "", fixed),
+    "refused": ("contracts refused", "", lambda count: fixed(count, 2)),
+    "refused_mwh": ("MWh refused", "", fixed),
     "cpu_seconds": ("CPU time", "", duration),
 }

@@ -1,14 +1,15 @@
 """The paper's eight conclusions, each as a test with a threshold taken from the paper."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 from gridclear.analysis.columns import Row
-from gridclear.analysis.paper import evidence
+from gridclear.analysis.paper import evidence, rounding_evidence
 from gridclear.analysis.paper.evidence import (
     FAIRLY_CLOSE,
     LAMBDA_RANGE,
+    MATERIAL,
     MOST,
     NEARLY_FASTEST,
     VERY_CLOSE,
@@ -25,6 +26,7 @@ class Test:
     method: str
     threshold: str  # may hold {alpha}
     run: Callable[[Results], Finding]
+    at_each_epsilon: bool = False
 
 
 CLAIMS = {
@@ -42,13 +44,15 @@ CLAIMS = {
             "Wilcoxon tests of rounding's quality against each heuristic's, with Holm's "
             "correction.",
             "Every heuristic leads, at p < {alpha:g}.",
-            partial(evidence.rounding_worse, measure="quality"),
+            partial(rounding_evidence.rounding_worse, measure="quality"),
+            at_each_epsilon=True,
         ),
         Test(
             "cpu_seconds",
             "The same tests on CPU time.",
             "Every heuristic is faster, at p < {alpha:g}.",
-            partial(evidence.rounding_worse, measure="cpu_seconds"),
+            partial(rounding_evidence.rounding_worse, measure="cpu_seconds"),
+            at_each_epsilon=True,
         ),
     ],
     "The scenario matters, and the fourth, where buyers favour small plants, is the worst.": [
@@ -58,14 +62,16 @@ CLAIMS = {
             "mean quality over the paper's algorithms.",
             "The fourth has the lowest mean, and the contrast has p < {alpha:g}.",
             evidence.fourth_scenario_worst,
+            at_each_epsilon=True,
         )
     ],
     "A grid that central dispatch can serve may be unable to carry bilateral contracts.": [
         Test(
             "bound",
-            "In each scenario that central dispatch can serve, the share of instances whose "
-            "bound or optimum proves that some contract must be refused.",
-            f"Above {MOST:.0%} in at least one scenario.",
+            "In each scenario that central dispatch can serve, the mean share of the contracts "
+            "that the optimum, or else the bound, proves must be refused.",
+            f"Above {1 - FAIRLY_CLOSE:.0%} in some scenario: not even an acceptable share is "
+            "served. No study can refute it.",
             evidence.dispatch_not_enough,
         )
     ],
@@ -73,8 +79,8 @@ CLAIMS = {
         Test(
             "accepted",
             "F test of ε on the number of contracts served, with the instance as a block.",
-            "p ≥ {alpha:g}.",
-            evidence.epsilon_idle,
+            f"p ≥ {{alpha:g}}, with a change of over {MATERIAL:.0%} ruled out.",
+            rounding_evidence.epsilon_idle,
         )
     ],
     "The LP bound is tight.": [
@@ -102,30 +108,34 @@ CLAIMS = {
     "λ = 2 gives rounding its best solutions.": [
         Test(
             "lambda",
-            "The median λ at which rounding's search ends, over all instances and ε.",
+            "The median λ at which rounding's search ends, over the runs in which some λ failed.",
             f"It rounds to 2: from {LAMBDA_RANGE[0]:g} up to {LAMBDA_RANGE[1]:g}.",
-            evidence.lambda_near_two,
+            rounding_evidence.lambda_near_two,
         )
     ],
 }
 
 
-def conclusion(results: Results, number: int) -> Iterator[Row]:
-    """A row per test. Time has a row of its own, since it does not repeat from run to run."""
-    claim, tests = list(CLAIMS.items())[number - 1]
-    for test in tests:
-        try:
-            value, holds, detail = test.run(results)
-            verdict = HOLDS if holds else FAILS
-        except NotTestedError as reason:
-            value, detail, verdict = float("nan"), str(reason), UNTESTED
-        yield {
-            "number": number,
-            "claim": claim,
-            "measure": test.measure,
-            "test": test.method,
-            "threshold": test.threshold.format(alpha=results.study.analysis.alpha),
-            "value": value,
-            "evidence": detail,
-            "verdict": verdict,
-        }
+# Time has a test of its own, since it does not repeat from run to run.
+TESTS = [
+    (number, claim, test)
+    for number, (claim, tests) in enumerate(CLAIMS.items(), 1)
+    for test in tests
+]
+
+
+def judge(results: Results, number: int, claim: str, test: Test) -> Row:
+    try:
+        value, holds, detail = test.run(results)
+    except NotTestedError as reason:
+        value, holds, detail = float("nan"), None, str(reason)
+    return {
+        "number": number,
+        "claim": claim,
+        "measure": test.measure,
+        "test": test.method,
+        "threshold": test.threshold.format(alpha=results.study.analysis.alpha),
+        "value": value,
+        "evidence": detail,
+        "verdict": UNTESTED if holds is None else HOLDS if holds else FAILS,
+    }

@@ -4,20 +4,18 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from gridclear.analysis.blocked import blocked_anova
 from gridclear.analysis.factorial import cell_table, estimate
-from gridclear.analysis.paired import signed_rank, with_holm
 from gridclear.analysis.paper.roles import HEURISTICS, paper_algorithms, paper_scenario
 from gridclear.analysis.results import Results, complete_blocks
 from gridclear.analysis.variants import serves_whole
 from gridclear.analysis.wording import (
+    counted,
     duration,
     fixed,
     listed,
     named,
     p_clause,
     percent,
-    significant,
 )
 from gridclear.config.analysis import Contrast
 
@@ -28,13 +26,17 @@ FAIRLY_CLOSE = 0.90
 VERY_CLOSE = 0.95
 NEARLY_FASTEST = 1.5
 LAMBDA_RANGE = (1.5, 2.5)
+# A small study finds no effect of anything. So a test that finds none counts only if it also rules
+# out one of this size.
+MATERIAL = 1 - VERY_CLOSE
 
-_NO_RESULT = "No complete run has the figures that the test needs."
+NO_RESULT = "No complete run has the figures that the test needs."
+TOO_FEW = " These instances are too few to settle it."
 
 
 class Finding(NamedTuple):
     value: float
-    holds: bool
+    holds: bool | None  # None where the figures cannot settle it
     detail: str
 
 
@@ -43,39 +45,16 @@ class NotTestedError(Exception):
 
 
 def heuristics_close(results: Results) -> Finding:
-    wide = _measured(results, "quality", _heuristics(results))
+    wide = measured(results, "quality", heuristics(results))
+    _require_refusals(results)
     shares = (wide.round(12) >= FAIRLY_CLOSE).sum() / wide.count()
     each = listed(f"{percent(share, 0)} for {named(name)}" for name, share in shares.items())
     detail = f"Runs that reach {FAIRLY_CLOSE:.0%} of the bound: {each}."
     return Finding(shares.min(), shares.min() > MOST, detail)
 
 
-def rounding_worse(results: Results, measure: str) -> Finding:
-    rounding, heuristics = _in_study(results, "rounding"), _heuristics(results)
-    wide = _measured(results, measure, [rounding, *heuristics])
-    sign = 1 if measure == "quality" else -1
-    tests = with_holm(
-        [signed_rank(sign * (wide[h] - wide[rounding]).to_numpy()) for h in heuristics]
-    )
-    alpha, fewest = results.study.analysis.alpha, min(test["instances"] for test in tests)
-    if len(tests) * 2 * 0.5**fewest >= alpha:
-        raise NotTestedError(f"With so few instances ({fewest}), no test can reach p < {alpha:g}.")
-    closest, test = min(zip(heuristics, tests, strict=True), key=lambda pair: pair[1]["difference"])
-    lead, write = test["difference"], percent if measure == "quality" else duration
-    both = wide[[rounding, closest]].dropna().mean()
-    detail = f"{named(rounding)} averages {write(both[rounding])}, against {write(both[closest])} "
-    detail += f"for {named(closest)}, the {'weakest' if sign > 0 else 'slowest'} heuristic"
-    if lead <= 0:
-        return Finding(lead, False, detail + ".")
-    for test in tests:
-        _require_defined(test["note"])
-    p = max(test["p_holm"] for test in tests)
-    holds = p < alpha and all(test["rank_biserial"] > 0 for test in tests)
-    return Finding(lead, holds, f"{detail} (largest {p_clause(p)}).")
-
-
 def fourth_scenario_worst(results: Results) -> Finding:
-    numbers = {scenario.name: paper_scenario(scenario) for scenario in results.study.scenarios}
+    numbers = {point.family: paper_scenario(point) for point in results.points}
     fourth = [name for name, number in numbers.items() if number == 4]
     others = [name for name, number in numbers.items() if number in (1, 2, 3)]
     if not fourth or not others:
@@ -83,10 +62,12 @@ def fourth_scenario_worst(results: Results) -> Finding:
             "The study needs a scenario with tight lines and a bias to small sellers, "
             "and at least one of the paper's other three."
         )
-    names = list(paper_algorithms(results.study).values())
+    if len({(p.network, p.physics, p.objective) for p in results.points if numbers[p.family]}) > 1:
+        raise NotTestedError("The scenarios differ in their network, physics or objective too.")
+    names = list(paper_algorithms(results.points).values())
     if not names:
         raise NotTestedError("The study runs none of the paper's four algorithms.")
-    blocks = complete_blocks(_measured(results, "quality", names))
+    blocks = complete_blocks(measured(results, "quality", names))
     instances = blocks.mean(axis="columns").rename("quality").reset_index()
     cells = cell_table(instances[instances.scenario.isin(fourth + others)], "quality", ["scenario"])
     contrast = Contrast(
@@ -94,7 +75,7 @@ def fourth_scenario_worst(results: Results) -> Finding:
     )
     alpha = results.study.analysis.alpha
     test = estimate(cells, contrast, alpha)
-    _require_defined(test["note"])
+    require_defined(test["note"])
     mean = dict(zip(cells.scenario, cells["mean"], strict=True))
     worst, rival = max(fourth, key=mean.__getitem__), min(others, key=mean.__getitem__)
     detail = (
@@ -107,76 +88,72 @@ def fourth_scenario_worst(results: Results) -> Finding:
     if 0 < len(agreeing) < len(each.columns):
         detail += f" It is the worst only for {listed(map(named, agreeing))}."
     gap = mean[rival] - mean[worst]
+    if gap > 0 and test["p"] >= alpha and test["high"] > MATERIAL:
+        return Finding(gap, None, detail + TOO_FEW)
     return Finding(gap, gap > 0 and test["p"] < alpha, detail)
 
 
 def dispatch_not_enough(results: Results) -> Finding:
-    objective = results.study.objective
-    if objective == "revenue":
-        raise NotTestedError("A bound on revenue does not tell whether every contract fits.")
+    """The paper says that this is possible. One scenario can show it, and none can refute it."""
+    points = [point for point in results.points if point.objective != "revenue"]
+    if not points:
+        raise NotTestedError("A bound on revenue does not tell how much must be refused.")
     scenarios = results.table("scenarios", ["scenario", "dispatch_fits"])
-    served = scenarios.scenario[scenarios.dispatch_fits.eq(True)]
-    if served.empty:
+    served = set(scenarios.scenario[scenarios.dispatch_fits.eq(True)])
+    if not (points := [point for point in points if point.name in served]):
         raise NotTestedError("In no scenario is central dispatch known to serve all demand.")
-    served = served[served.isin([s.name for s in results.study.scenarios if not s.contracts.file])]
-    if served.empty:
+    if not (generated := {point.name: point for point in points if not point.contracts.file}):
         raise NotTestedError(
             "Contracts from a file need not match the demand that dispatch serves."
         )
     each = results.instances
-    each = each[each.index.get_level_values("scenario").isin(served) & (each.contracts > 0)]
-    offered = each.contracts if objective == "contracts" else each.contracted_mw
-    ceiling = (each.optimum.fillna(each.bound) / offered).dropna()
-    if ceiling.empty:
-        raise NotTestedError(_NO_RESULT)
-    table = pd.DataFrame({"short": ceiling < 1 - 1e-6, "lost": 1 - ceiling})
-    table = table.groupby("scenario", observed=True).mean().sort_values(["short", "lost"])
-    short, lost = table.iloc[-1]
+    each = each[each.index.get_level_values("scenario").isin(generated) & (each.contracts > 0)]
+    lost = (1 - each.optimum.fillna(each.bound) / each.offered).dropna()
+    if lost.empty:
+        raise NotTestedError(NO_RESULT)
+    lost = lost.groupby("scenario", observed=True).mean()
+    worst = generated[lost.idxmax()]
+    unit = "MWh" if worst.objective == "volume" else "contracts"
     detail = (
-        f"In {named(table.index[-1])}, {percent(short, 0)} of instances cannot be served in full. "
-        f"On average at least {percent(lost)} of the "
-        f"{'MW' if objective == 'volume' else objective} must be refused."
+        f"In {named(worst.family)}, at least {percent(lost.max())} of the {unit} must be refused."
     )
-    return Finding(short, short > MOST, detail)
-
-
-def epsilon_idle(results: Results) -> Finding:
-    name = _in_study(results, "rounding")
-    if len(results.study.epsilons) < 2:
-        raise NotTestedError("The study has only one ε.")
-    wide = results.by_epsilon("accepted", name)
-    test = next(row for row in blocked_anova(wide) if row["source"] == "epsilon")
-    _require_defined(test["note"])
-    mean = complete_blocks(wide).mean()
-    detail = (
-        f"{named(name)} serves {fixed(mean.iloc[0])} contracts at ε = {mean.index[0]:g} and "
-        f"{fixed(mean.iloc[-1])} at ε = {mean.index[-1]:g} "
-        f"(F = {significant(test['f'])}, {p_clause(test['p'])})."
-    )
-    return Finding(test["p"], test["p"] >= results.study.analysis.alpha, detail)
+    if round(1 - lost.max(), 12) < FAIRLY_CLOSE:
+        return Finding(lost.max(), True, detail)
+    return Finding(lost.max(), None, f"{detail} No scenario here shows it, but another might.")
 
 
 def bound_tight(results: Results) -> Finding:
-    """Any feasible set near the bound shows it to be tight, whichever algorithm found it."""
+    """Any feasible set near the bound shows that it is tight; only an optimum, that it is not."""
     whole = [variant.name for variant in results.study.algorithms if serves_whole(variant)]
     if not whole:
         raise NotTestedError("No algorithm of the study serves whole contracts.")
-    wide = results.by_algorithm("quality", whole).dropna(how="all")
-    if wide.empty:
-        raise NotTestedError(_NO_RESULT)
-    best = wide.max(axis="columns").groupby("scenario", observed=True).mean()
-    scenario, holds = best.idxmin(), best.min() >= VERY_CLOSE
-    detail = f"The gap is widest in {named(scenario)}."
-    if not holds and results.instances.optimum[scenario].isna().any():
+    found = results.by_algorithm("quality", whole).max(axis="columns").dropna()
+    if found.empty:
+        raise NotTestedError(NO_RESULT)
+    if results.by_algorithm("accepted_share", whole).min(axis=None) == 1:
+        raise NotTestedError("Nothing is refused, so the bound is only the size of the book.")
+    proven = results.instances.optimum.reindex(found.index).notna()
+    ends = results.per_book(pd.DataFrame({"least": found, "most": found.where(proven, 1)}))
+    least, most = (ends[end].groupby("scenario", observed=True).mean() for end in ends)
+    detail = f"The gap is widest in {named(least.idxmin())}."
+    if least.min() < VERY_CLOSE <= most.min():
         detail += " No optimum is proven there, so the gap may be the algorithms' own."
-    return Finding(best.min(), holds, detail)
+        return Finding(least.min(), None, detail)
+    each = results.instances
+    if (below := (each.routed_lp < each.optimum - 1e-6).sum()) > 0:
+        detail += (
+            f" This is the pooled LP. The paper's own is no bound: it is below the optimum on "
+            f"{counted(below, 'instance')} of {(each.routed_lp + each.optimum).count()}."
+        )
+    return Finding(least.min(), least.min() >= VERY_CLOSE, detail)
 
 
 def random_order_close(results: Results) -> Finding:
-    name = _in_study(results, "random-order")
-    mean = _measured(results, "quality", [name])[name].mean()
+    name = in_study(results, "random-order")
+    mean = measured(results, "quality", [name])[name].mean()
+    _require_refusals(results)
     detail = f"{named(name)} averages {percent(mean)}."
-    rivals = results.by_algorithm("quality", _heuristics(results)).mean()
+    rivals = results.per_book(results.by_algorithm("quality", heuristics(results))).mean()
     if rivals.max() > mean:
         detail += (
             f" The best heuristic, {named(rivals.idxmax())}, averages {percent(rivals.max())}."
@@ -185,18 +162,18 @@ def random_order_close(results: Results) -> Finding:
 
 
 def random_order_fast(results: Results) -> Finding:
-    name = _in_study(results, "random-order")
-    others = [other for other in paper_algorithms(results.study).values() if other != name]
+    name = in_study(results, "random-order")
+    others = [other for other in paper_algorithms(results.points).values() if other != name]
     if not others:
         raise NotTestedError("The study runs none of the paper's other algorithms.")
-    mean = _measured(results, "cpu_seconds", [name, *others]).dropna().mean()
+    mean = measured(results, "cpu_seconds", [name, *others]).dropna().mean()
     if not mean[others].min() > 0:
         raise NotTestedError("The times are missing, or too short for the clock.")
     fastest = mean[others].idxmin()
     ratio = mean[name] / mean[fastest]
     detail = (
         f"{named(name)} takes {duration(mean[name])}, which is {fixed(ratio, 2)} times the "
-        f"{duration(mean[fastest])} of {named(fastest)}."
+        f"{duration(mean[fastest])} of {named(fastest)}. That ratio is our code's, not the paper's."
     )
     quality = results.by_algorithm("quality", [name, *others]).mean()
     better = quality[(quality > quality[name]) & (mean <= NEARLY_FASTEST * mean.min())]
@@ -205,44 +182,33 @@ def random_order_fast(results: Results) -> Finding:
     return Finding(ratio, ratio <= NEARLY_FASTEST, detail)
 
 
-def lambda_near_two(results: Results) -> Finding:
-    runs = results.complete
-    own = runs.algorithm == _in_study(results, "rounding")
-    runs = runs.loc[own, ["scenario", "epsilon", "lambda"]].dropna()
-    if runs.empty:
-        raise NotTestedError(_NO_RESULT)
-    median = runs["lambda"].median()
-    detail = f"The median is {fixed(median, 2)}."
-    each = runs[results.at_epsilon(runs)].groupby("scenario", observed=True)["lambda"].median()
-    if each.min() < each.max():
-        detail += (
-            f" At ε = {results.design.epsilon:g} it runs from {fixed(each.min(), 2)} in "
-            f"{named(each.idxmin())} to {fixed(each.max(), 2)} in {named(each.idxmax())}."
-        )
-    return Finding(median, LAMBDA_RANGE[0] <= median < LAMBDA_RANGE[1], detail)
-
-
-def _in_study(results: Results, algorithm: str) -> str:
-    names = paper_algorithms(results.study)
+def in_study(results: Results, algorithm: str) -> str:
+    names = paper_algorithms(results.points)
     if algorithm not in names:
         raise NotTestedError(f"The study does not run {algorithm} with the paper's options.")
     return names[algorithm]
 
 
-def _heuristics(results: Results) -> list[str]:
-    names = paper_algorithms(results.study)
+def heuristics(results: Results) -> list[str]:
+    names = paper_algorithms(results.points)
     if found := [names[algorithm] for algorithm in HEURISTICS if algorithm in names]:
         return found
     raise NotTestedError(f"The study runs none of {listed(HEURISTICS)} with the paper's options.")
 
 
-def _measured(results: Results, measure: str, algorithms: list[str]) -> pd.DataFrame:
+def measured(results: Results, measure: str, algorithms: list[str]) -> pd.DataFrame:
     wide = results.by_algorithm(measure, algorithms)[results.instances.contracts > 0]
     if not wide.count().all():
-        raise NotTestedError(_NO_RESULT)
-    return wide
+        raise NotTestedError(NO_RESULT)
+    return results.per_book(wide)
 
 
-def _require_defined(note: str) -> None:
+def _require_refusals(results: Results) -> None:
+    served = results.by_algorithm("accepted_share", heuristics(results))
+    if served.min(axis=None) == 1:
+        raise NotTestedError("The heuristics refuse nothing, so there is no choice to judge.")
+
+
+def require_defined(note: str) -> None:
     if note:
         raise NotTestedError(f"The test is {note}.")

@@ -5,12 +5,14 @@ from pathlib import PurePath
 
 from gridclear.analysis.paper.roles import paper_algorithms
 from gridclear.config.analysis import Contrast
-from gridclear.config.scenario import Scenario
 from gridclear.config.schema import Study
+from gridclear.config.sweep import Point
 from gridclear.model.bundle import BUNDLE
+from gridclear.physics.registry import PHYSICS
 from gridclear.study.design import design
 
 EPSILON = 0.1
+_LABELS = {"name", "family", "swept", "algorithms", "network"}
 _TIGHT = {"lines": {"margin": 0.05, "floor": 0.25}}
 _STAND_INS: dict[str, dict] = {
     "1": {"supply": {"deliverable": 0.98}},
@@ -25,8 +27,13 @@ def read(name: str) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
-def on_colorado(study: Study) -> bool:
-    return PurePath(study.network).parts[-3:] == ("resources", "networks", "colorado")
+def on_colorado(point: Point) -> bool:
+    return PurePath(point.network).parts[-3:] == ("resources", "networks", "colorado")
+
+
+def same_problem(point: Point) -> bool:
+    """Whether it has the paper's grid, physics and objective."""
+    return on_colorado(point) and PHYSICS[point.physics].routes and point.objective == "contracts"
 
 
 def means(study: Study) -> dict[tuple[str, str, str], float]:
@@ -67,21 +74,20 @@ def contrast_sum_sq(study: Study, contrast: Contrast) -> float | None:
 
 def _names(study: Study) -> dict[str, str]:
     """The study's name for each of the paper's scenarios and algorithms that it repeats."""
-    if not on_colorado(study) or (study.physics, study.objective) != ("transport", "contracts"):
-        return {}
-    names = paper_algorithms(study)
+    points = list(filter(same_problem, study.points))
+    names = paper_algorithms(points)
     if design(study).epsilon != EPSILON:
         names.pop("rounding", None)
-    for scenario in study.scenarios:
-        for number, settings in _STAND_INS.items():
-            stand_in = Scenario.model_validate({"name": scenario.name, **settings})
-            if scenario.model_dump() == stand_in.model_dump():
-                names.setdefault(number, scenario.name)
+    scenarios = [{"name": number, **settings} for number, settings in _STAND_INS.items()]
+    for stand_in in Study.model_validate({"scenarios": scenarios}).points:
+        for point in points:
+            if point.model_dump(exclude=_LABELS) == stand_in.model_dump(exclude=_LABELS):
+                names.setdefault(stand_in.name, point.name)
     return names
 
 
 def _same_design(study: Study) -> bool:
     """Sums of squares and F grow with the table, so only the paper's own 4 × 4 × 30 compares."""
-    levels = design(study).algorithms + [scenario.name for scenario in study.scenarios]
+    levels = design(study).algorithms + [scenario.name for scenario in study.points]
     names = _names(study)
     return study.replicates == 30 and len(names) == 8 and sorted(names.values()) == sorted(levels)

@@ -11,5 +11,6 @@ COLUMNS = f"measure:str {F_TEST} instances:int note:str"
 
 def make(results: Results) -> Iterator[Row]:
     for measure in MEASURES:
-        for row in blocked_anova(results.by_algorithm(measure, results.design.algorithms)):
+        wide = results.by_algorithm(measure, results.design.algorithms)
+        for row in blocked_anova(results.per_book(wide)):
             yield {"measure": measure, **row}

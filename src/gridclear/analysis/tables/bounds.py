@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from gridclear.analysis.results import Results, share
+from gridclear.analysis.results import Results
+from gridclear.analysis.runs import share
 
 COLUMNS = """scenario:str instances:int contracts contracted_mw pooled_lp routed_lp
     routed_over_pooled proved:int optimum optimum_over_bound"""
@@ -15,7 +16,7 @@ def make(results: Results) -> pd.DataFrame:
             routed_over_pooled=share(each.routed_lp, each.pooled_lp),
             optimum_over_bound=share(each.optimum, each.bound),
         )
-        .drop(columns="bound")
+        .drop(columns=["bound", "offered", "contracted_mwh"])
         .groupby("scenario", observed=True)
     )
     return (

@@ -12,5 +12,5 @@ COLUMNS = f"measure:str algorithm:str {F_TEST} instances:int note:str"
 def make(results: Results) -> Iterator[Row]:
     for variant in results.study.algorithms:
         for measure in ("accepted", *MEASURES) if variant.uses_epsilon else ():
-            for row in blocked_anova(results.by_epsilon(measure, variant.name)):
+            for row in blocked_anova(results.per_book(results.by_epsilon(measure, variant.name))):
                 yield {"measure": measure, "algorithm": variant.name, **row}

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import sparse, stats
 
 from gridclear.analysis.columns import Row, not_defined
-from gridclear.analysis.results import INSTANCE, Results
+from gridclear.analysis.results import Results
 from gridclear.analysis.variance import NO_RUNS, NO_VARIANCE, noise_floor
 from gridclear.analysis.variants import searches_lambda
 
@@ -18,7 +18,9 @@ _NEGLIGIBLE = 1e-7  # a standard error this far below the largest is floating-po
 
 
 def make(results: Results) -> Iterator[Row]:
-    runs = results.complete[[*INSTANCE, "instance", "algorithm", "epsilon", "lambda"]].dropna()
+    runs = results.complete[["scenario", "instance", "algorithm", "epsilon", "lambda"]].dropna()
+    books = results.books.groupby(["family", "book"], observed=True).ngroup().to_numpy()
+    runs["book"] = books[runs.instance]
     for variant in filter(searches_lambda, results.study.algorithms):
         own = runs[runs.algorithm == variant.name]
         for row in _fit(own, results.study.analysis.alpha):
@@ -49,16 +51,16 @@ def _fit(runs: pd.DataFrame, alpha: float) -> list[Row]:
         for term, value in zip(terms, estimates, strict=True)
     ]
 
-    if runs.groupby(codes).replicate.nunique().min() < 2:
+    if runs.groupby(codes).book.nunique().min() < 2:
         tests = [{"note": not_defined("a scenario has one replicate")}] * len(rows)
     elif runs.groupby([codes, "epsilon"])["lambda"].var().sum() <= noise_floor(found):
         tests = [{"note": not_defined(NO_VARIANCE)}] * len(rows)
     else:
-        # An instance is met once at each ε, so its errors are not independent.
-        instances = _indicators(pd.factorize(runs.instance)[0])
-        errors = _clustered_errors(design, inverse, residuals, instances)
+        # A book is met at each ε and each point, so its errors are not independent.
+        books = _indicators(pd.factorize(runs.book)[0])
+        errors = _clustered_errors(design, inverse, residuals, books)
         errors[errors < _NEGLIGIBLE * errors.max()] = 0
-        df = instances.shape[1] - 1
+        df = books.shape[1] - 1
         tests = [_t_test(*pair, df, alpha) for pair in zip(estimates, errors, strict=True)]
     unfitted = [] if sloped else [{"term": "epsilon", "note": not_defined("epsilon has one level")}]
     return [row | test for row, test in zip(rows, tests, strict=True)] + unfitted

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from gridclear.analysis.bootstrap import cell_means
 from gridclear.analysis.columns import Row
 from gridclear.analysis.paper import published
@@ -15,14 +13,7 @@ COLUMNS = "measure:str scenario:str algorithm:str epsilon runs:int mean sd low h
 def make(results: Results) -> Iterator[Row]:
     printed = published.means(results.study)
     for measure in MEASURES:
-        wide = results.by_algorithm(measure)
-        for scenario, column, figures in cell_means(wide, results.study):
-            variant = results.study.algorithms[column]
-            yield {
-                "measure": measure,
-                "scenario": scenario,
-                "algorithm": variant.name,
-                "epsilon": results.design.epsilon if variant.uses_epsilon else np.nan,
-                **figures,
-                "published": printed.get((measure, scenario, variant.name)),
-            }
+        for scenario, name, figures in cell_means(results.by_algorithm(measure), results):
+            if cell := results.cells.get((scenario, name)):
+                beside = {"published": printed.get((measure, scenario, name))}
+                yield {"measure": measure, **cell, **figures, **beside}

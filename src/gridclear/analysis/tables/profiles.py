@@ -17,7 +17,8 @@ _FACTORS = {
 
 
 def ratios(results: Results, measure: str) -> pd.DataFrame:
-    """How many times worse than the best each run is. An incomplete run is infinitely worse."""
+    """How many times worse than the best each run is. An incomplete run is infinitely worse,
+    and a skipped one is null."""
     wide = results.by_algorithm(measure).dropna(how="all")
     if measure == "quality":
         # Counting part-served contracts can beat the optimum, so whole ones set the mark.
@@ -27,14 +28,17 @@ def ratios(results: Results, measure: str) -> pd.DataFrame:
     else:
         best = wide.min(axis="columns")
         ratio = wide.div(best, axis="index")
-    return ratio.mask(wide.eq(best, axis="index"), 1.0).fillna(np.inf).round(12)
+    ratio = ratio.mask(wide.eq(best, axis="index"), 1.0).fillna(np.inf).round(12)
+    scenarios = wide.index.get_level_values("scenario")
+    applies = {name: [(point, name) in results.cells for point in scenarios] for name in wide}
+    return ratio.where(pd.DataFrame(applies, wide.index, dtype=bool))
 
 
 def make(results: Results) -> Iterator[Row]:
     for measure, factors in _FACTORS.items():
         for algorithm, ratio in ratios(results, measure).items():
-            for within in factors if len(ratio) else ():
-                reached = (ratio.to_numpy() <= within).mean()
+            for within in factors if ratio.count() else ():
+                reached = (ratio.to_numpy() <= within).sum() / ratio.count()
                 yield {
                     "measure": measure,
                     "algorithm": algorithm,

@@ -11,7 +11,8 @@ from matplotlib.figure import Figure
 
 from gridclear.analysis.results import Results
 from gridclear.analysis.wording import fixed
-from gridclear.report.catalog import seller_tag
+from gridclear.report.catalog import Area, seller_tag
+from gridclear.report.limits import worst_limits
 from gridclear.report.plots import style
 from gridclear.report.plots.positions import positions
 
@@ -24,48 +25,58 @@ _HEIGHT = 4.2
 
 
 class Atlas:
-    """The network, laid out once so that a bus keeps its place in every scenario's map."""
+    """Each network is laid out once, so that a bus keeps its place in every map."""
 
     def __init__(self, results: Results) -> None:
-        buses = results.table("buses", ["bus", "longitude", "latitude"]).drop_duplicates("bus")
-        self._buses = pd.Index(buses.bus)
+        self._networks = {point.name: point.network for point in results.points}
+        self._all_buses = results.table("buses", ["scenario", "bus", "longitude", "latitude"])
         self._lines = results.table("lines", ["scenario", "from_bus", "to_bus"])
         self._limits = results.table("bottlenecks")
         self._judged = set(results.table("tradeoff").query("epsilon.isna()").scenario)
-        self._points, self._geographic = positions(
-            buses[["longitude", "latitude"]].to_numpy(float),
-            self._ends(self._lines.drop_duplicates(["from_bus", "to_bus"])),
-        )
+        self._layouts: dict[str, tuple[np.ndarray, bool]] = {}
 
-    def draw(self, scenario: str) -> Figure:
+    def _lay_out(self, network: str) -> None:
+        buses, lines = (
+            table[table.scenario.map(self._networks) == network]
+            for table in (self._all_buses, self._lines)
+        )
+        buses, lines = buses.drop_duplicates("bus"), lines.drop_duplicates(["from_bus", "to_bus"])
+        self._buses = pd.Index(buses.bus)
+        if network not in self._layouts:
+            degrees = buses[["longitude", "latitude"]].to_numpy(float)
+            self._layouts[network] = positions(degrees, self._ends(lines))
+        self._points, self._geographic = self._layouts[network]
+
+    def draw(self, area: Area) -> Figure:
+        self._lay_out(area.points[0].network)
+        scenarios = [point.name for point in area.points]
         figure = Figure((style.WIDTH, _HEIGHT))
         axes = figure.add_axes(_MAP_BOX)
         axes.set_axis_off()
-        axes.set_title(style.label(scenario, 60), fontweight="bold")
+        axes.set_title(style.label(area.title, 60), fontweight="bold")
         span = self._frame(axes)
-        limits = self._ranked(scenario)
-        self._network(axes, scenario)
+        limits = self._ranked(scenarios)
+        self._network(axes, scenarios)
         self._blocking(axes, limits[limits.kind == "line"], limits[limits.kind == "supply"])
         if not limits.empty:
             worst = limits.head(_RANKED)
             _tag(axes, list(worst.tag), self._points[self._ends(worst)], span)
             _ranking(figure, worst)
         else:
-            judged = scenario in self._judged
-            text = (
-                "No line or seller blocks a contract."
-                if judged
-                else "No complete run gives reasons."
-            )
+            text = "No line or seller blocks a contract."
+            if self._judged.isdisjoint(scenarios):
+                text = "No complete run gives reasons."
             figure.text(0.82, 0.5, text, ha="center", color=style.GREY)
         if not self._geographic:
             note = "Schematic: positions are not geographic."
             figure.text(0.99, 0.025, note, ha="right", color=style.GREY, fontsize=8)
         return figure
 
-    def _ranked(self, scenario: str) -> pd.DataFrame:
+    def _ranked(self, scenarios: list[str]) -> pd.DataFrame:
         """Lines and sellers together, the worst first. Lines get numbers, and sellers letters."""
-        limits = self._limits[self._limits.scenario == scenario]
+        rows = self._limits[self._limits.scenario.isin(scenarios)].to_dict("records")
+        limits = pd.DataFrame(worst_limits(rows, len(scenarios)), columns=self._limits.columns)
+        limits = limits[limits.kind != "interface"]  # which has no place on a map
         limits = limits.sort_values("blocked_contracts", ascending=False, kind="stable")
         ranks = zip(limits.kind, limits["rank"].clip(upper=_RANKED), strict=True)
         return limits.assign(
@@ -87,8 +98,9 @@ class Atlas:
         axes.set(xlim=x, ylim=y)
         return inch
 
-    def _network(self, axes: Axes, scenario: str) -> None:
-        segments = self._points[self._ends(self._lines[self._lines.scenario == scenario])]
+    def _network(self, axes: Axes, scenarios: list[str]) -> None:
+        lines = self._lines[self._lines.scenario.isin(scenarios)]
+        segments = self._points[self._ends(lines.drop_duplicates(["from_bus", "to_bus"]))]
         # One broken path draws far faster than a path per line.
         path = np.concatenate([segments, np.full((len(segments), 1, 2), np.nan)], axis=1)
         small = len(self._points) <= 1000

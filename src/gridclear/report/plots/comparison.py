@@ -5,14 +5,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gridclear.analysis.results import Results
-from gridclear.report.catalog import MOST_SCENARIOS
+from gridclear.analysis.results import MEASURES, Results
+from gridclear.report.catalog import MOST_SCENARIOS, is_pooled
 from gridclear.report.plots import style
 
-QUALITY = "Quality (% of the LP bound)"
-TIME = "CPU time (ms)"
 _MOST_NAMES = 40  # that fit along an axis
-_SCALE = {"quality": 100, "cpu_seconds": 1000}
 
 
 def quality(results: Results) -> Figure:
@@ -27,7 +24,7 @@ def quality(results: Results) -> Figure:
     for axes, shown in zip(panels, (cells, whole), strict=False):
         _dots(axes, results, shown, list(ranking.algorithm))
         style.reference(axes, x=100)
-        axes.set_xlabel(QUALITY)
+        axes.set_xlabel(style.AXES["quality"][0])
     if zoom:
         panels[0].set_title("All algorithms")
         panels[1].set_title("Whole contracts only, enlarged")
@@ -40,7 +37,7 @@ def time(results: Results) -> Figure:
         return style.notice()
     order = list(cells.groupby("algorithm")["mean"].mean().sort_values().index)
     figure, (axes,) = _rows(results, order)
-    axes.set(xscale="log", xlabel=TIME)
+    axes.set(xscale="log", xlabel=style.AXES["cpu_seconds"][0])
     _dots(axes, results, cells, order)
     style.log_ticks(axes.xaxis, axes.get_xlim())
     return figure
@@ -59,11 +56,11 @@ def overloads(results: Results) -> Figure:
 
 
 def interaction(results: Results) -> Figure:
-    names, scenarios = results.design.algorithms, results.scenarios
-    tables = [_means(results, measure) for measure in _SCALE]
-    tables = [cells[cells.algorithm.isin(names)] for cells in tables]
-    tables[1] = tables[1].query("mean > 0")
-    if any(cells.empty for cells in tables):
+    names, scenarios = results.design.algorithms, [each.name for each in results.study.scenarios]
+    books = (results.per_book(results.by_algorithm(measure, names)) for measure in MEASURES)
+    tables = [wide.groupby("scenario", observed=True).mean() for wide in books]
+    tables[1] = tables[1].where(tables[1] > 0)
+    if any(means.isna().all(axis=None) for means in tables):
         return style.notice()
     if len(scenarios) <= MOST_SCENARIOS:
         (figure, panels), slant = style.canvas(3.0, columns=2), 25
@@ -73,10 +70,10 @@ def interaction(results: Results) -> Figure:
     panels[1].set_yscale("log")
     step = -(-len(scenarios) // _MOST_NAMES)
     ticks = [style.label(name, 24) for name in scenarios[::step]]
-    for axes, cells, title in zip(panels, tables, (QUALITY, TIME), strict=True):
-        grid = cells.pivot(index="scenario", columns="algorithm", values="mean").reindex(scenarios)
-        for name, column in grid.items():
-            axes.plot(column.to_numpy(), **looks[name])
+    for axes, means, measure in zip(panels, tables, MEASURES, strict=True):
+        title, scale = style.AXES[measure]
+        for name, column in means.reindex(scenarios).items():
+            axes.plot(scale * column.to_numpy(), **looks[name])
         axes.set_xticks(
             range(0, len(scenarios), step),
             ticks,
@@ -93,7 +90,8 @@ def interaction(results: Results) -> Figure:
 def _means(results: Results, measure: str) -> pd.DataFrame:
     cells = results.table("means")
     cells = cells[(cells.measure == measure) & cells["mean"].notna()]
-    return cells.assign(**{key: cells[key] * _SCALE[measure] for key in ("mean", "low", "high")})
+    scale = style.AXES[measure][1]
+    return cells.assign(**{key: cells[key] * scale for key in ("mean", "low", "high")})
 
 
 def _rows(results: Results, order: list[str], panels: int = 1) -> tuple[Figure, list[Axes]]:
@@ -119,10 +117,10 @@ def _rows(results: Results, order: list[str], panels: int = 1) -> tuple[Figure, 
 
 
 def _dots(axes: Axes, results: Results, cells: pd.DataFrame, order: list[str]) -> None:
-    if len(results.scenarios) > MOST_SCENARIOS:
+    if is_pooled(results.study):
         rows = pd.Index(order).get_indexer(cells.algorithm)
         axes.plot(cells["mean"].to_numpy(), rows, "|", color=style.GREY, mew=0.5, markersize=7)
-    cells = style.pooled_if_many(results, cells, ["algorithm"])
+    cells = style.pooled(results, cells, ["algorithm"])
     looks = style.scenario_looks(results)
     for position, (scenario, look) in enumerate(looks.items()):
         own = cells[cells.scenario == scenario]

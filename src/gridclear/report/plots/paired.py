@@ -53,7 +53,7 @@ def residuals(results: Results) -> Figure:
         "CPU time (ms)": ("cpu_seconds", 1000),
     }
     tables = {
-        title: scale * complete_blocks(results.by_algorithm(measure, names))
+        title: scale * complete_blocks(results.per_book(results.by_algorithm(measure, names)))
         for title, (measure, scale) in measures.items()
     }
     if any(min(blocks.shape) < 2 for blocks in tables.values()):
@@ -94,11 +94,11 @@ def profiles(results: Results) -> Figure:
     }
     for axes, (measure, table) in zip(panels, tables.items(), strict=True):
         values = table.to_numpy()
-        end = max(values[np.isfinite(values)].max(), 1.01) ** 1.05
+        end = max(values[np.isfinite(values)].max(initial=1), 1.01) ** 1.05
         for name, ratio in table.items():
-            ordered = np.sort(ratio.to_numpy())
+            ordered = np.sort(ratio.dropna().to_numpy())
             steps = np.unique(np.concatenate([[1, end], ordered[np.isfinite(ordered)]]))
-            reached = 100 * np.searchsorted(ordered, steps, side="right") / len(ordered)
+            reached = 100 * np.searchsorted(ordered, steps, side="right") / max(len(ordered), 1)
             axes.step(steps, reached, where="post", **looks[name])
         axes.set_xlabel(titles[measure])
         if measure == "quality" and end > 1.5:

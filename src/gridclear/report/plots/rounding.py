@@ -15,7 +15,7 @@ def epsilon(results: Results) -> Figure:
     table = results.table("epsilon_means").dropna(subset="quality")
     if table.empty:
         return style.notice()
-    table = style.pooled_if_many(results, table, ["algorithm", "epsilon"])
+    table = style.pooled(results, table, ["algorithm", "epsilon"])
     names = [name for name in results.algorithms if name in set(table.algorithm)]
     if len(names) == 1:
         figure, panels = style.canvas(2.5, columns=2)
@@ -34,7 +34,7 @@ def epsilon(results: Results) -> Figure:
         style.reference(quality, y=100)
         for axes in (quality, delivered) if len(names) == 1 else (delivered,):
             _epsilon_axis(axes, results)
-    upper[0].set_ylabel("Quality (% of the LP bound)")
+    upper[0].set_ylabel(style.AXES["quality"][0])
     lower[0].set_ylabel("MW delivered (% of offered)")
     style.legend(figure, looks)
     return figure
@@ -47,7 +47,7 @@ def lambda_(results: Results) -> Figure:
     table = results.table("epsilon_means").dropna(subset="lambda")
     table = table[table.algorithm.isin(fits.algorithm)]
     table = table.assign(fitted=[_fitted(fits, cell) for cell in table.to_dict("records")])
-    table = style.pooled_if_many(results, table, ["algorithm", "epsilon"])
+    table = style.pooled(results, table, ["algorithm", "epsilon"])
     names = list(fits.algorithm.unique())
     rows = -(-len(names) // _ACROSS)
     figure, panels = style.canvas(2.4 * rows, rows, min(len(names), _ACROSS), sharey=True)

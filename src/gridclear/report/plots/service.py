@@ -12,7 +12,7 @@ from gridclear.analysis.variants import serves_whole
 from gridclear.report.catalog import MOST_INSTANCES
 from gridclear.report.plots import style
 
-_UNITS = {"contracts": "contracts", "volume": "MW", "revenue": "revenue"}
+_UNITS = {"contracts": "contracts", "volume": "MWh", "revenue": "revenue"}
 
 
 def bounds(results: Results) -> Figure:
@@ -20,12 +20,12 @@ def bounds(results: Results) -> Figure:
     if each.empty:
         return style.notice()
     each = each.iloc[:: -(-len(each) // MOST_INSTANCES)]
-    unit = _UNITS[results.study.objective]
+    objectives = {point.objective for point in results.points}
+    unit = " or ".join(_UNITS[name] for name in _UNITS if name in objectives)
     others = {"routed_lp": f"Routed LP ({unit})", "optimum": f"Proven optimum ({unit})"}
     others = {key: title for key, title in others.items() if each[key].notna().any()}
-    if len(others) < 2 and results.study.objective != "revenue":
-        offered = "contracts" if unit == "contracts" else "contracted_mw"
-        others = {offered: f"Offered ({unit})", **others}
+    if len(others) < 2 and each.offered.notna().any():
+        others = {"offered": f"Offered ({unit})", **others}
     if not others:
         return style.notice("The study computes neither the routed LP nor an optimum.")
     figure, panels = style.canvas(3.0, columns=len(others), sharex=True, sharey=True)
@@ -36,7 +36,7 @@ def bounds(results: Results) -> Figure:
     ends = low - margin, high + margin
     for axes, (key, title) in zip(panels, others.items(), strict=True):
         for scenario, look in looks.items():
-            own = each[each.scenario == scenario] if len(looks) > 1 else each
+            own = each[each.scenario.map(style.groups(results)) == scenario]
             points = own.pooled_lp.to_numpy(), own[key].to_numpy()
             axes.plot(*points, linestyle="", alpha=0.75, markersize=3.5, **look)
         axes.plot(ends, ends, color=style.GREY, lw=0.7, ls="--", zorder=1)

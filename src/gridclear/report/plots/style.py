@@ -18,11 +18,18 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from gridclear.analysis.results import Results
-from gridclear.report.catalog import MOST_SCENARIOS
+from gridclear.report.catalog import MOST_SCENARIOS, is_pooled
 
 WIDTH = 7.0  # inches: a journal's full text width
 INK, GREY, FAINT = "#222222", "#777777", "#e6e6e6"
 ALL_SCENARIOS = "all scenarios"
+AXES = {  # a measure's title, and the factor that gives its unit
+    "quality": ("Quality (% of the LP bound)", 100),
+    "objective_value": ("Objective", 1),
+    "refused": ("Contracts refused or cut", 1),
+    "refused_mwh": ("MWh refused", 1),
+    "cpu_seconds": ("CPU time (ms)", 1000),
+}
 # Colour-blind safe: Okabe and Ito's for scenarios, Paul Tol's "muted" for algorithms.
 # Markers and dashes repeat the distinction for print in grey.
 _SCENARIO_COLOURS = "#0072b2 #e69f00 #009e73 #cc79a7 #56b4e9 #d55e00 #000000 #999999"
@@ -115,18 +122,30 @@ def algorithm_look(results: Results, name: str) -> dict[str, Any]:
     }
 
 
+def ramp(position: float) -> Any:
+    """A colour for an ordered level, from light at 0 to dark at 1."""
+    return mpl.colormaps["viridis"](0.8 * (1 - position))
+
+
+def groups(results: Results) -> dict[str, str]:
+    """What each point is drawn as: its family, unless those are too many to tell apart."""
+    few = len(results.study.scenarios) <= MOST_SCENARIOS
+    return {point.name: point.family if few else ALL_SCENARIOS for point in results.points}
+
+
 def scenario_looks(results: Results) -> dict[str, dict[str, Any]]:
-    names = results.scenarios if len(results.scenarios) <= MOST_SCENARIOS else [ALL_SCENARIOS]
+    names = dict.fromkeys(groups(results).values())
     looks = zip(names, _SCENARIO_COLOURS.split(), _MARKERS, strict=False)
     return {name: {"color": colour, "marker": marker} for name, colour, marker in looks}
 
 
-def pooled_if_many(results: Results, table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """`table`, or its means by `keys` if the scenarios are too many to draw apart."""
-    if len(results.scenarios) <= MOST_SCENARIOS:
+def pooled(results: Results, table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """`table`, or its means by group and `keys` if a group has several points."""
+    if not is_pooled(results.study):
         return table
-    means = table.groupby(keys, observed=True).mean(numeric_only=True).reset_index()
-    return means.assign(scenario=ALL_SCENARIOS, low=np.nan, high=np.nan)
+    grouped = table.assign(scenario=table.scenario.map(groups(results)))
+    means = grouped.groupby(["scenario", *keys], sort=False).mean(numeric_only=True)
+    return means.reset_index().assign(low=np.nan, high=np.nan)
 
 
 def legend(figure: Figure, looks: dict[str, dict[str, Any]]) -> None:
