@@ -6,7 +6,7 @@ name: dc
 physics: dc
 
 algorithms:
-  - rounding # of the pooled LP, since there is no routed one under DC
+  - rounding # of the pooled LP, as there is no routed one: compare it with rounding-pooled
   - smallest-first
   - largest-first
   - random-order
@@ -15,3 +15,4 @@ algorithms:
   - {name: random-order-repeat, algorithm: random-order, repeat: true}
   - guided
   - exact
+  - {name: rounding-lambda-2, algorithm: rounding, lambda: 2}
