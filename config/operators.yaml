@@ -5,6 +5,7 @@
 
 name: operators
 replicates: 20
+replicates_per_job: 45
 network: resources/networks/rts-gmlc
 base: case
 cutoff: 0.05 # else the case's own overloads would refuse nearly everything

@@ -4,6 +4,7 @@
 
 name: robustness
 replicates: 10
+replicates_per_job: 180
 epsilons: [0.1, 0.3, 0.5]
 solver: {name: highs} # GLPK takes minutes to prove some of these optima
 

@@ -88,4 +88,7 @@ def estimate(cells: pd.DataFrame, contrast: Contrast, alpha: float) -> Row:
 
 def _observations(results: Results, measure: str) -> pd.DataFrame:
     books = results.per_book(results.by_algorithm(measure, results.design.algorithms))
-    return books.stack().rename(measure).reset_index()
+    scenarios = books.index.get_level_values("scenario").repeat(books.shape[1])
+    algorithms = np.tile(books.columns, len(books))
+    values = books.to_numpy().ravel()
+    return pd.DataFrame({"scenario": scenarios, "algorithm": algorithms, measure: values})

@@ -7,7 +7,6 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 from scipy import stats
-from statsmodels.regression.linear_model import WLS
 
 from gridclear.analysis.columns import Row, not_defined
 from gridclear.model.errors import InputError, suggest
@@ -123,15 +122,16 @@ def _adjusted(
     term: Term, terms: list[Term], cells: np.ndarray, means: np.ndarray, counts: np.ndarray
 ) -> tuple[int, float]:
     """The df and sum of squares that `term` adds to all the terms that do not contain it."""
+    weights = np.sqrt(counts)
 
     def fit(model: list[Term]) -> tuple[int, np.ndarray]:
         if terms[-1] in model:  # the full model fits every cell
             return len(cells), means
         columns = np.hstack([np.ones((len(cells), 1)), *(_dummies(cells, t) for t in model)])
         # Empty cells can make columns redundant; a basis of their span fits the same.
-        basis, sizes, _ = np.linalg.svd(columns, full_matrices=False)
+        basis, sizes, _ = np.linalg.svd(columns * weights[:, None], full_matrices=False)
         basis = basis[:, sizes > 1e-9 * sizes[0]]
-        return basis.shape[1], basis @ WLS(means, basis, weights=counts, hasconst=True).fit().params
+        return basis.shape[1], basis @ (basis.T @ (means * weights)) / weights
 
     others = [other for other in terms if not set(term) <= set(other)]
     (rank_without, without), (rank_with, fitted) = fit(others), fit([*others, term])
