@@ -4,7 +4,7 @@
 
 name: robustness
 replicates: 10
-replicates_per_job: 180
+replicates_per_job: 270
 epsilons: [0.1, 0.3, 0.5]
 solver: {name: highs} # GLPK takes minutes to prove some of these optima
 
@@ -13,7 +13,7 @@ sweep:
     values: [resources/networks/colorado, resources/networks/ieee-24, resources/networks/ieee-39]
   - {key: physics, values: [transport, dc]}
   - {key: contracts.max_mw, values: [100, 200, 400]}
-  - {key: lines.scale, values: [0.5, 1]}
+  - {key: lines.scale, values: [0.8, 1, 1.5]}
 
 algorithms:
   - {name: rounding, relaxation: routed} # the paper's, so it is skipped under DC
