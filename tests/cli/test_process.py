@@ -29,7 +29,7 @@ def test_clear_on_an_ascii_terminal_without_pandas(tmp_path):
     )
     assert r"line L1 (Z\xfcrich - B)" in done.stdout
     assert "numpy" in imported(done.stderr)
-    assert not imported(done.stderr) & {"pandas", "pyarrow", "openpyxl", "pyomo"}
+    assert not imported(done.stderr) & {"pandas", "pyarrow", "openpyxl", "pyomo", "jinja2"}
 
 
 def test_clear_needs_nothing_that_windows_lacks():

@@ -35,7 +35,9 @@ def clear(
         from gridclear.algorithms.clear import clear as clear_contracts
         from gridclear.cli import figures, summary
         from gridclear.cli.outputs import Outputs
-        from gridclear.report.clearing import page
+
+        if report:  # slow to import
+            from gridclear.report.clearing import page
 
         book.check([(algorithm, book.options)])
         outputs = Outputs([book.contracts, *grid.files()], contracts=out, flows=flows, page=report)

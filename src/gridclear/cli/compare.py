@@ -38,7 +38,9 @@ def compare(
         from gridclear.algorithms import comparison
         from gridclear.cli import figures, summary
         from gridclear.cli.outputs import Outputs
-        from gridclear.report.clearing import page
+
+        if report:  # slow to import
+            from gridclear.report.clearing import page
 
         rules = {}
         for text in algorithms:

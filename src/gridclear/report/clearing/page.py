@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from gridclear import __version__
 from gridclear.algorithms.comparison import Comparison
@@ -130,8 +131,6 @@ def _tenths(mw: Any) -> float:
 
 
 def _render(template: str, result: Result, settings: Mapping[str, object], **parts: Any) -> str:
-    from jinja2 import Environment, PackageLoader, StrictUndefined
-
     environment = Environment(
         loader=PackageLoader("gridclear.report"),
         autoescape=True,
