@@ -160,6 +160,11 @@ class _Residuals(Ledger):
         candidates = np.array(candidates, dtype=np.int64)  # one array type, so one compilation
         return residual.admit(*self._network, self._book, candidates)
 
+    def serve(self, which: Ints, served_kw: Ints) -> None:
+        if np.array_equal(served_kw - self.served_kw[which], self.market.largest_kw[which]):
+            return self.admit(which)  # quicker, and each is known to fit
+        return super().serve(which, served_kw)
+
     def capabilities(self, top: int) -> Iterator[Capability]:
         book = self.market.contracts
         for seller, buyer, size in zip(book.seller, book.buyer, book.size_kw, strict=True):
