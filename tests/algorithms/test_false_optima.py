@@ -27,3 +27,13 @@ def test_an_optimum_that_a_greedy_pass_beats_is_a_failure(monkeypatch):
     monkeypatch.setattr(exact, "search", lambda lp, _: Optimum(lp.fixed_kw, "optimal", 0))
     with pytest.raises(SolverError, match="calls 0 optimal, but smallest-first reaches"):
         clear(network, contracts, "exact")
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_a_margin_for_rounding_does_not_lower_the_proven_bound(solver):
+    network = grid([(0, 1, 1000, 0.01), (0, 1, 1, 1.000006)])
+    contracts = book(network, [(0, 1, 101), (0, 1, 50)])
+    settings = {"physics": "dc", "objective": "volume", "satisfaction": "fractional"}
+    result = clear(network, contracts, "exact", solver=solver, **settings)
+    assert (result.served_mw, result.status) == (101, "optimal")
+    assert result.proven_bound == pytest.approx(101.0006)

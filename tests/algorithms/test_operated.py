@@ -8,9 +8,9 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from gridclear import InputError, atc, clear
-from gridclear.model.units import to_kw
+from gridclear.model.units import UNLIMITED, to_kw
 from tests.dense import Dense
-from tests.operated import operated, split, splittable
+from tests.operated import operated, random_operated, split, splittable
 from tests.strategies import OBJECTIVES, PHYSICS, SOLVERS
 
 pytestmark = pytest.mark.filterwarnings("ignore::gridclear.InputWarning")
@@ -131,3 +131,17 @@ def test_atc_equals_the_reference_and_a_little_more_does_not_fit(market):
             assert [each.available_mw for each in found.limits] == pytest.approx(
                 tightest, abs=0.0011
             )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_screen_misses_nothing_over_several_blocks_of_lines(seed):
+    """Here lines fill up, so their lists deepen, and unlimited ones carry more than was guessed."""
+    market = random_operated(seed, "dc-n-1", buses=30, contracts=70, timed=False)
+    wider_kw = np.minimum(market.network.capacity_kw + 40_000, UNLIMITED)
+    network = replace(market.network, capacity_kw=wider_kw, emergency_kw=None)
+    market = market._replace(network=network)
+    dense = reference(market)
+    expected_kw = dense.greedy(range(70), step_kw=1)
+    assert np.count_nonzero(expected_kw) > 5 < np.sum(expected_kw < market.book.size_kw)
+    served = cleared(market, "first-come", satisfaction="fractional").served
+    assert to_kw(served).tolist() == expected_kw.tolist()
