@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 from gridclear.config.loading import resolve
+from tests.workflow.folder import Folder
 
 
 @pytest.fixture
@@ -15,3 +16,17 @@ def configured(tmp_path, monkeypatch):
         return resolve(["mine.yaml"])
 
     return read
+
+
+@pytest.fixture(scope="session")
+def solved(tmp_path_factory):
+    """The small study, solved in this process. Tests must not change it."""
+    folder = Folder.small_study(tmp_path_factory.mktemp("solved"))
+    folder.run_here()
+    return folder
+
+
+@pytest.fixture
+def study(solved, tmp_path):
+    """A copy of it, moved to a folder of its own."""
+    return solved.copy(tmp_path / "moved here")

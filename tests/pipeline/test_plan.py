@@ -3,9 +3,13 @@ from pathlib import Path
 import pytest
 
 from gridclear.pipeline.plan import Plan
-from gridclear.pipeline.resources import Demands
-from gridclear.provenance import records
+from gridclear.pipeline.resources import Requests
 from gridclear.provenance.hashes import user_files
+
+
+@pytest.fixture
+def planned(configured):
+    return lambda text: Plan(configured(text).study, Path("results/x"))
 
 
 def make(path, text=""):
@@ -22,11 +26,30 @@ def make(path, text=""):
         (["1-30"], 15, ["1-10", "11-15"]),  # the user has asked for smaller jobs
     ],
 )
-def test_batches_that_exist_are_kept(configured, existing, replicates, batches):
-    plan = Plan(configured(f"replicates: {replicates}\nreplicates_per_job: 10"))
+def test_batches_that_exist_are_kept(planned, existing, replicates, batches):
+    plan = planned(f"replicates: {replicates}\nreplicates_per_job: 10")
     for batch in existing:
-        make(plan.parts / "tight-lines" / batch / "contracts.parquet")
-    assert plan.batches("tight-lines") == batches
+        make(f"results/x/parts/tight-lines/{batch}/contracts.parquet")
+    assert [b.folder.name for b in plan.batches if b.point.name == "tight-lines"] == batches
+
+
+@pytest.mark.parametrize(
+    ("values", "replicates", "per_job", "sizes"),
+    [
+        (1, 30, 30, [30] * 4),
+        (1, 25, 10, [10] * 10),  # the last five of two scenarios share a job
+        (60, 10, 200, [200] * 12),
+        (4, 2, 200, [4] * 8),  # still enough jobs for eight cores
+    ],
+)
+def test_small_batches_share_a_job(planned, values, replicates, per_job, sizes):
+    plan = planned(
+        f"replicates: {replicates}\nreplicates_per_job: {per_job}\n"
+        f"sweep: [{{key: lines.scale, values: {list(range(1, values + 1))}}}]"
+    )
+    assert [sum(len(b.replicates) for b in job.batches) for job in plan.jobs.values()] == sizes
+    parts = [part for job in plan.jobs.values() for part in job.parts]
+    assert sorted(parts) == sorted({part for batch in plan.batches for part in batch.parts})
 
 
 def test_a_users_algorithm_depends_on_the_modules_that_it_imports(configured):
@@ -38,17 +61,10 @@ def test_a_users_algorithm_depends_on_the_modules_that_it_imports(configured):
     assert found == {"helper.py", "mine/__init__.py", "mine/keys.py", "mine/order.py"}
 
 
-def test_cluster_requests_grow_with_the_problem_and_on_retry(configured):
-    plan = Plan(configured("solver: {name: highs, threads: auto}"))
-    for scenario, lines, contracts in [("tight-lines", 100, 150), ("demand-surge", 1e4, 1e5)]:
-        for name, rows in [("lines", lines), ("1-30/contracts", 30 * contracts)]:
-            path = plan.parts / scenario / f"{name}.parquet"
-            record = dict.fromkeys(["path", "rule", "config", "seeds", "code", "created"])
-            record |= {"format_version": 1, "inputs": [], "rows": rows}
-            records.write_record(plan.folder, path, record)
-    demands = Demands(plan)
-    assert demands.solving_threads("demand-surge", "1-30", "greedy", 2) == 1
-    for request in (demands.solving_threads, demands.solving_mb, demands.solving_minutes):
-        small = request("tight-lines", "1-30", "exact", 1)
-        assert request("demand-surge", "1-30", "exact", 1) > 2 * small
-        assert request("tight-lines", "1-30", "exact", 3) == 4 * small
+def test_cluster_requests_grow_with_the_problem_and_on_retry(planned):
+    plan = planned("solver: {name: highs, threads: auto}")
+    large = plan.jobs["2"].batches
+    requests = Requests(plan, lambda batch: (10**4, 10**5) if batch in large else (100, 150))
+    for request in (requests.solving_threads, requests.solving_mb, requests.solving_minutes):
+        assert request("2", 1) > 2 * request("1", 1)
+        assert request("1", 3) == 4 * request("1", 1)

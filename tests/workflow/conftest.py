@@ -13,7 +13,8 @@ def finished(tmp_path_factory, worker_id):
     with (base / "finished.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
         if not (base / "finished").exists():
-            Folder.small_study(base / "finished").snakemake()
+            folder = Folder.small_study(base / "finished")
+            folder.write("output.txt", folder.snakemake())
     folder = Folder(base / "finished")
     assert (folder.results / "report.html").exists()
     return folder

@@ -4,23 +4,23 @@ import os
 import signal
 import time
 
-from tests.workflow.folder import TABLES, jobs_in, solves
+from tests.workflow.folder import TABLES, every
 
 # Holds the job up in its second replicate, for as long as the file `hold` exists.
 STALLING = """
 import pathlib, time
-plain, calls = by_lp_share, []
-def by_lp_share(problem, tries):
+plain, calls = by_rank, []
+def by_rank(problem, backwards):
     calls.append(1)
     while len(calls) == 2 and pathlib.Path("hold").exists():
         pathlib.Path("held").touch()
         time.sleep(0.1)
-    return plain(problem, tries)
+    return plain(problem, backwards)
 """
 
 
 def test_a_run_killed_in_the_solves_finishes_on_the_next_start(finished, fresh):
-    fresh.append("my_algorithms.py", STALLING)
+    fresh.append("own.py", STALLING)
     (fresh.path / "hold").touch()
     run = fresh.start("snakemake", TABLES, "--cores", 2, "--quiet")
     try:
@@ -32,18 +32,23 @@ def test_a_run_killed_in_the_solves_finishes_on_the_next_start(finished, fresh):
         os.killpg(run.pid, signal.SIGKILL)
         run.communicate()
     assert not (fresh.path / TABLES).exists()
+    assert "unfinished: results/small" in fresh.audit(status=1)
 
     (fresh.path / "hold").unlink()
     (fresh.results / "parts/.draft-of-a-killed-job.parquet").write_text("half")
-    assert solves(jobs_in(fresh.snakemake(TABLES)))
+    before = fresh.solved()
+    fresh.snakemake(TABLES)
+    assert set() < fresh.solved_since(before) == every() - before.keys() < every()
     fresh.assert_same_tables(finished)
     assert not list(fresh.results.rglob(".draft-*"))
 
 
-def test_an_infeasible_result_fails_the_job(study):
-    study.append("my_algorithms.py", "by_lp_share = lambda problem, tries: problem.worth > 0\n")
+def test_an_infeasible_result_fails_the_job_in_full_view(study):
+    study.append("own.py", "by_rank = lambda problem, backwards: problem.worth > 0\n")
     before = (study.path / TABLES).read_bytes()
     output = study.snakemake(cores=1, status=1)
     ending = "".join(output.splitlines()[-8:])
+    assert "The job's log is results/small/logs/solve/" in ending
+    assert max(map(len, output.splitlines())) < 400
     assert "replicate 1: mine returned a set that is not feasible" in ending
     assert not (study.path / TABLES).exists() or (study.path / TABLES).read_bytes() == before

@@ -38,19 +38,22 @@ def environment_with(requirement, folder):
     return folder / "bin"
 
 
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_init_then_snakemake_gives_a_report(source, tmp_path):
+@pytest.mark.parametrize(
+    ("source", "target"), [(wheel, "report.html"), (git_url, "tables/runs.parquet")]
+)
+def test_init_then_snakemake_gives_results(source, target, tmp_path):
     binaries = environment_with(source(tmp_path), tmp_path / "an environment")
     home = Folder(tmp_path, binaries)
     assert str(tmp_path) in home.run("python", "-c", "import gridclear; print(gridclear.__file__)")
     home.run("gridclear", "init", "my study")
 
-    study = Folder(tmp_path / "my study", binaries)
+    study, result = Folder(tmp_path / "my study", binaries), f"results/colorado/{target}"
     study.configure(replicates=2, scenarios=study.config["scenarios"][2:3])
-    study.run("python", "-m", "snakemake", "--cores", 2)
-    assert "smallest-first" in (study.path / "results/colorado/report.html").read_text()
+    study.run("python", "-m", "snakemake", "--cores", 2, result)
 
     moved = Folder(shutil.move(study.path, tmp_path / "moved"), binaries)
-    lineage = moved.run("gridclear", "audit", "results/colorado/tables/runs.parquet")
+    lineage = moved.run("gridclear", "audit", result)
     if source is git_url:
         assert run("git", "-C", ROOT, "rev-parse", "--short=12", "HEAD") in lineage
+    else:
+        assert "smallest-first" in (moved.path / result).read_text()

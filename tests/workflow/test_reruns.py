@@ -1,93 +1,80 @@
-"""A change reruns what depends on it, and nothing else."""
+"""Snakemake remakes what the plan says, whatever it remembers and however it is called."""
 
+import json
 import os
+import random
 import shutil
 
-import pandas as pd
 import pytest
 
-from tests.workflow.folder import SMALL, TABLES, jobs_in, solves
-
-TIGHT, BOOK = (scenario["name"] for scenario in SMALL["scenarios"])
-MINE = "user.my_algorithms.by_lp_share"
-GROUPS = ("relaxations", "greedy", "exact", MINE)
-
-
-def every(scenarios=(TIGHT, BOOK), groups=GROUPS, batch="1-2"):
-    return {f"{scenario}/{batch}/{group}" for scenario in scenarios for group in groups}
+from tests.workflow.changes import walk
+from tests.workflow.folder import BOOK, FILES, SMALL, TABLES, TIGHT, every, rules_in
 
 
 def test_a_moved_study_with_touched_files_has_nothing_to_do(study):
-    for name in ("book.csv", "my grid/lines.csv", "my_algorithms.py", "config/config.yaml"):
+    for name in (*FILES, "config/config.yaml"):
         os.utime(study.path / name)
     assert "Nothing to be done" in study.snakemake("--dry-run")
 
 
-def test_a_deleted_file_is_made_again(study):
-    (study.results / "parts/book/1-2/solved/exact.parquet").unlink()
-    assert solves(study.planned()) == every([BOOK], ["exact"])
-
-
-def test_a_new_scenario_solves_only_itself(study):
-    study.configure(scenarios=[{"name": "new"}, *SMALL["scenarios"]])
-    assert solves(study.planned()) == every(["new"])
-
-
-def test_a_changed_scenario_solves_only_itself(study):
-    study.edit("config/config.yaml", "margin: 0.05", "margin: 0.1")
-    assert solves(study.planned()) == every([TIGHT])
-
-
-def test_a_new_algorithm_solves_only_its_group(study):
-    study.configure(algorithms=[*SMALL["algorithms"], "guided"])
-    assert solves(study.planned()) == every(groups=["guided"])
-
-
-def test_more_replicates_and_fewer_scenarios_keep_the_rows_that_remain(study, finished):
-    study.configure(replicates=3, scenarios=SMALL["scenarios"][:1])
-    assert solves(jobs_in(study.snakemake())) == every([TIGHT], batch="3-3")
-    for name in ("contracts", "runs", "decisions"):
-        after, before = study.table(name), finished.table(name).query("scenario == @TIGHT")
-        assert set(after.replicate) == {1, 2, 3}
-        pd.testing.assert_frame_equal(after[after.replicate < 3], before)
-    for path in study.results.glob("tables/*.parquet"):
-        assert BOOK not in set(pd.read_parquet(path).get("scenario", []))
-    assert (finished.results / f"figures/map-{BOOK}.png").exists()
-    assert not list(study.results.glob(f"figures/map-{BOOK}.*"))
-    assert "The audit passed" in study.run("gridclear", "audit", "results/small")
-
-
 def test_an_analysis_setting_solves_nothing(study):
-    study.configure(analysis=study.config["analysis"] | {"alpha": 0.01})
-    planned = study.planned()
-    assert {"analysis", "report"} <= planned and "tables" not in planned and not solves(planned)
+    study.configure(analysis={"alpha": 0.01})
+    planned = rules_in(study.snakemake("--dry-run"))
+    assert {"analysis", "report"} <= planned and not planned & {"solve", "tables"}
 
 
-def test_an_edit_to_the_report_redraws_and_no_more(study):
-    study.append("src/gridclear/report/templates/report.css", "p { color: navy }\n")
-    planned = study.planned()
-    assert "report" in planned and planned <= {"copies", "charts", "maps", "report"}
+@pytest.mark.parametrize("flags", [[], ["--rerun-triggers", "mtime"]], ids=["forgotten", "mtime"])
+def test_an_edited_line_is_solved_again_without_snakemakes_help(study, flags):
+    if not flags:  # the records that are left are those of another study
+        shutil.rmtree(study.path / ".snakemake")
+        study.snakemake("results/other/config.json", "--config", "name=other")
+    study.edit("my grid/lines.csv", "South,60", "South,20")
+    os.utime(study.path / "my grid/lines.csv", (0, 0))
+    output = study.snakemake("--dry-run", *flags)
+    assert "results/small is out of date: my grid/lines.csv has changed." in output
+    assert {"solve", "tables", "analysis", "report"} <= rules_in(output)
 
 
-@pytest.mark.parametrize(
-    ("file", "addition", "expected"),
-    [
-        ("src/gridclear/algorithms/exact.py", "CHANGED = 1\n", every(groups=["exact"])),
-        ("src/gridclear/physics/transport/residual.py", "CHANGED = 1\n", every()),
-        ("my_algorithms.py", "CHANGED = 1\n", every(groups=[MINE])),
-        ("my grid/lines.csv", "L999,Craig 1,Craig 1,5,0.1\n", every()),
-        ("book.csv", "C999,Craig 1,Craig 1,5,30\n", every([BOOK])),
-    ],
-)
-def test_an_edited_file_reruns_what_depends_on_it(study, file, addition, expected):
-    study.append(file, addition)
-    assert solves(study.planned()) == expected
+def test_overrides_reach_the_jobs_typed_and_the_saved_config_agrees_with_the_tables(study):
+    study.append(
+        "own.py", "plain = by_rank\nby_rank = lambda p, flag: plain(p, {False: 0}[flag])\n"
+    )
+    mine = 'algorithms=[{algorithm: "own:by_rank", flag: false}]'
+    study.snakemake(TABLES, "--config", "seed=7", "solver={time_limit: null}", mine)
+    saved = json.loads((study.results / "config.json").read_text())
+    assert (saved["seed"], saved["solver"]["time_limit"]) == (7, None)
+    assert saved["algorithms"][0]["flag"] is False
+    study.audit(TABLES, "--recompute", 4)
+    advice = study.audit(status=1)  # the report is still that of the old seed
+    assert "stale: results/small/report.html" in advice and "seed=7" in advice.splitlines()[-1]
 
 
-def test_old_parts_are_never_taken_for_new_when_snakemake_has_lost_its_records(study):
-    shutil.rmtree(study.path / ".snakemake")
-    assert "out of date" not in study.snakemake("--dry-run")
-    study.configure(seed=1)
-    output = study.snakemake(TABLES, "--forcerun", "tables", status=1)
-    assert "Run with: --forcerun analysis contracts solve tables" in output
-    assert "was made before seed changed" in output and "--forcerun contracts" in output
+def test_forcing_solves_what_is_current(study):
+    study.configure(scenarios=SMALL["scenarios"][:1])
+    before = study.solved()
+    study.snakemake(TABLES, "--forcerun", "solve")
+    assert study.solved_since(before) == every([TIGHT])
+
+
+def test_the_advice_mends_each_result_and_a_removed_scenario_leaves_nothing(study):
+    edited = ["tables/means.csv", "tables/anova.tex", "tables/decisions.parquet", "report.html"]
+    missing = ["tables/claims.csv", "figures/quality.pdf", "provenance/tables/means.tex.json"]
+    for name in edited:
+        study.append(f"results/small/{name}", "1")
+    for name in missing:
+        (study.results / name).unlink()
+    study.configure(scenarios=SMALL["scenarios"][:1])
+    output, before = study.audit(status=1), study.solved()
+    for kind, names in [("edited", edited), ("missing", missing)]:
+        found = {line.split(": ")[1] for line in output.splitlines() if line.startswith(kind)}
+        assert found == {f"results/small/{name}" for name in names}
+    assert list(study.results.glob(f"figures/map-{BOOK}.*"))
+    study.follow(output)
+    assert "not part of the study" not in study.audit() and not study.solved_since(before)
+    assert not list(study.results.glob(f"figures/map-{BOOK}.*"))
+
+
+def test_following_the_advice_ends_any_history(study, tmp_path):
+    rounds, seed = (int(os.environ.get(f"WALK_{key}", 2)) for key in ("ROUNDS", "SEED"))
+    walk(study, random.Random(seed), rounds, study.follow, tmp_path)
+    assert "Nothing to be done" in study.snakemake("--dry-run")

@@ -12,8 +12,6 @@ from pathlib import Path
 
 import pytest
 
-from tests.workflow.folder import SMALL, TABLES
-
 pytestmark = pytest.mark.slurm
 
 # A job's srun looks for the file here, whatever SLURM_CONF says.
@@ -91,21 +89,20 @@ def slurm():
 
 
 def test_the_shipped_profile_gives_the_tables_of_a_local_run(slurm, fresh, tmp_path):
-    fresh.configure(scenarios=SMALL["scenarios"][:1])
-    local = fresh.copy(tmp_path / "local")
-    local.snakemake(TABLES)
-    fresh.run(
+    local = fresh.run_afresh(tmp_path / "local")
+    output = fresh.run(
         "snakemake",
-        "--profile=workflow/profiles/slurm",
+        "--workflow-profile=slurm",
         "--slurm-status-command=squeue",  # this Slurm has no accounting
         "--slurm-init-seconds-before-status-checks=2",
         "--seconds-between-status-checks=1",
     )
     fresh.assert_same_tables(local)
+    assert "Solved 16 of 16" in output and max(map(len, output.splitlines())) < 400
     job_ids = {}
     for path in (fresh.results / "provenance").rglob("*.json"):
         record = json.loads(path.read_text())
         job_ids.setdefault(record["rule"], set()).add(record["slurm_job_id"])
-    assert len(job_ids["solve"]) == 4 and None not in job_ids["solve"]
-    assert job_ids["scenario"] == job_ids["report"] == {None}
+    assert len(job_ids["solve"]) == 2 and None not in job_ids["solve"]
+    assert job_ids["resolved_config"] == job_ids["report"] == {None}
     assert "The audit passed" in fresh.run("gridclear", "audit", "results/small")

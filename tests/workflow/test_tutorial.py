@@ -1,5 +1,6 @@
 """Follow the tutorial: save each file that it shows, and run each command."""
 
+import json
 import re
 import shlex
 
@@ -29,3 +30,6 @@ def test_the_tutorial_leads_to_a_report(tmp_path):
     assert decisions.available_mw["homes"] == 40 and "Town" in decisions.limited_by["homes"]
     report = (folder.path / "results/mine/report.html").read_text()
     assert "reinforced" in report and "not defined" in report
+    assert not json.loads((folder.path / "results/mine/config.json").read_text())["analysis"][
+        "claims"
+    ]
