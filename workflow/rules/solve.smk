@@ -6,6 +6,7 @@ rule resolved_config:
         config=f"{RESULTS}/config.json",
     log:
         f"{RESULTS}/logs/config.log",
+    priority: 1
     localrule: True
     conda:
         ENVIRONMENT

@@ -20,7 +20,7 @@ from gridclear.pipeline.job_logs import failure_in, solves_in
 WIDTH = 360
 _LISTS = ("input:", "output:", "reason:", "Reason:")  # Snakemake's lines that name every file
 _ROUTINE_EVENTS = ("job_started", "job_finished", "progress", "resources_info")
-_ROUTINE_LINES = ("Select jobs to execute", "Conda environments: ignored", "Using shell")
+_ROUTINE_LINES = ("Select jobs to", "Conda environments: ignored", "Using shell", "Touching output")
 _SECONDS_BETWEEN_LINES = 10
 
 

@@ -66,41 +66,32 @@ class Invocation:
 
     def start(self) -> None:
         """For `onstart`, which a dry run never reaches."""
+        plan, saved = self.plan, self.plan.folder / SAVED_CONFIG
         with display.plain_messages():
-            _hold_lock(self.plan.folder)
+            _hold_lock(plan.folder)
         for brief in self._brief:
             brief.is_running = True
         if self._workflow.touch:
             return
-        for draft in self.plan.folder.rglob(".draft-*"):  # of jobs that were killed
-            draft.unlink(missing_ok=True)
-        plan, saved = self.plan, self.plan.folder / SAVED_CONFIG
-        if self.is_due([saved]):  # whatever the targets, so that it agrees with what they hold
-            save_config(plan.study, plan.folder, plan.origin, saved)
-        dag, logs, total = self._workflow.dag, list[str](), 0
-        self._jobs = list(dag.needrun_jobs())
-        for job in self._jobs:
-            for log in job.log:
-                Path(log).unlink(missing_ok=True)  # else an earlier run would speak for this one
-            if job.rule.name != "solve":
-                continue
-            logs += map(str, job.log)
-            for batch in self.plan.jobs[job.wildcards.job].batches:
-                is_forced = dag.reason(job).forced
-                due = sum(is_forced or self.is_due([part]) for part in batch.solved.values())
-                total += due * len(batch.replicates)
-                for part in batch.parts if is_forced else []:  # else the job would keep them
-                    part.unlink(missing_ok=True)
+        self._jobs = list(self._workflow.dag.needrun_jobs())
+        # What an earlier run left: half-written files, and logs that would speak for this one.
+        for path in [*plan.folder.rglob(".draft-*"), *self._logs()]:
+            path.unlink(missing_ok=True)
+        if self.is_due([saved]) and saved not in self._outputs():
+            save_config(plan.study, plan.folder, plan.origin, saved)  # to agree with any target
+        solving = [job for job in self._jobs if job.rule.name == "solve"]
+        total = sum(map(self._ready_to_solve, solving))
         if total and not self._workflow.output_settings.quiet:
             display.tell(
-                f"{total:,} solves to do, each of one group of algorithms on one instance."
+                f"{total:,} solves to do: each is one group of algorithms on one instance."
             )
+            logs = [str(log) for job in solving for log in job.log]
             self._progress = display.SolveProgress(logs, total, self._terminal)
 
     def finish(self) -> None:
         """For `onsuccess`. An input may have changed while the jobs ran."""
         self._stop_progress()
-        page, made = self.plan.folder / PAGE, {Path(f) for job in self._jobs for f in job.output}
+        page, made = self.plan.folder / PAGE, self._outputs()
         with display.plain_messages():
             now = Plan(self.plan.study, self.plan.folder, self.plan.origin).compare()
             results = sorted(made & set(records.recorded_results(self.plan.folder)))
@@ -113,9 +104,8 @@ class Invocation:
     def fail(self) -> None:
         """For `onerror`. Snakemake's own lines have buried the failures by now."""
         self._stop_progress()
-        for log in (log for job in self._jobs for log in job.log):
-            if failure := display.failure_of(log):
-                display.tell(failure)
+        for failure in filter(None, map(display.failure_of, self._logs())):
+            display.tell(failure)
 
     def _prepare(self) -> None:
         plan = self.plan
@@ -152,6 +142,23 @@ class Invocation:
         )
         return lines, contracts / len(batch.replicates)
 
+    def _ready_to_solve(self, job: Any) -> int:
+        """How many solves a job has to do. If the user has forced it, its parts are removed."""
+        is_forced, total = self._workflow.dag.reason(job).forced, 0
+        for batch in self.plan.jobs[job.wildcards.job].batches:
+            due = sum(is_forced or self.is_due([part]) for part in batch.solved.values())
+            total += due * len(batch.replicates)
+            for part in batch.parts if is_forced else []:
+                part.unlink(missing_ok=True)
+        return total
+
+    def _outputs(self) -> set[Path]:
+        return {Path(file) for job in self._jobs for file in job.output}
+
+    def _logs(self) -> list[Path]:
+        logs = (Path(log) for job in self._jobs for log in job.log)
+        return sorted(log for log in logs if log.is_relative_to(self.plan.folder / "logs"))
+
     def _stop_progress(self) -> None:
         if self._progress is not None:
             self._progress.stop()
@@ -176,9 +183,10 @@ def check_profile(arguments: list[str], home: Path) -> None:
     """Snakemake ignores a workflow profile that it cannot find, and runs everything here."""
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False)
     parser.add_argument("--workflow-profile", nargs="?", default="none")
-    name = parser.parse_known_args(arguments)[0].workflow_profile
-    starts = (Path(os.environ.get("PWD", ".")), Path(), home)  # --directory may have moved us
-    places = [start / inner for start in starts for inner in ("", "profiles")]
+    parser.add_argument("--directory", "-d", nargs="?")
+    given = parser.parse_known_args(arguments)[0]
+    name, started_in = given.workflow_profile, Path(os.getenv("PWD", "") if given.directory else "")
+    places = [started_in, started_in / "profiles", home / "profiles"]
     if name not in ("none", "default") and not any((place / name).exists() for place in places):
         raise InputError(
             f"--workflow-profile {name}: there is no profiles/{name}. 'gridclear init .' adds "
@@ -203,7 +211,8 @@ def check_folder(home: Path, has_config: bool) -> None:
     ):
         raise InputError(
             f"{theirs}: a study's paths start from the working directory, and this run's is "
-            f"{Path.cwd()}. Run snakemake in {home}, or add: --directory {shlex.quote(str(home))}"
+            f"{Path.cwd()}. Run snakemake in the study's folder, or add:\n"
+            f"    --directory {shlex.quote(str(home))}"
         )
 
 

@@ -28,10 +28,12 @@ _COPIED = (
     "profiles/*/*",
     "workflow/profiles/slurm/*",
     "resources/examples/*",
-    "resources/networks/colorado/*.csv",
-    "resources/networks/colorado/README.md",
-    "resources/networks/rts-gmlc/*.m",
-    "resources/networks/rts-gmlc/*.md",
+    # The small grids, with their credit. The large one is read from the package.
+    *(
+        f"resources/networks/{grid}/*.{suffix}"
+        for grid in ("colorado", "ieee-*", "rts-gmlc")
+        for suffix in ("csv", "m", "md")
+    ),
 )
 
 
