@@ -22,6 +22,7 @@ class Kind:
     words: str
     routes: bool = False  # power may be steered, so there is a routed LP
     has_factors: bool = False  # a contract loads each limit by a fixed share of its size
+    effort: int = 1  # about how long a run takes, for the time that a job asks of a cluster
 
 
 PHYSICS = {
@@ -36,6 +37,7 @@ PHYSICS = {
         "SecureDc",
         "power splits by reactance, and must also fit after each contingency",
         has_factors=True,
+        effort=50,
     ),
 }
 if TYPE_CHECKING:

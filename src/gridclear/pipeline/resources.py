@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 from gridclear.config.dependence import groups
 from gridclear.config.variant import Variant
+from gridclear.physics.registry import PHYSICS
 from gridclear.pipeline.plan import Batch, Plan
 
 _BASE_MB, _BASE_MINUTES = 1000, 10
@@ -73,7 +74,7 @@ class Requests:
 
 
 def _effort(batch: Batch) -> int:
-    return 50 if batch.point.physics == "dc-n-1" else 1
+    return PHYSICS[batch.point.physics].effort
 
 
 def _grown(amount: float, attempt: int) -> int:
