@@ -7,7 +7,7 @@ from gridclear.report import catalog
 from gridclear.report.page import render
 from tests.analysis.made_up import summaries
 
-_UNCLOSED = {"br", "img", "link", "meta"}
+_UNCLOSED = {"br", "img", "link", "meta", "wbr"}
 
 
 @dataclass

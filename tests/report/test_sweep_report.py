@@ -1,3 +1,5 @@
+import re
+
 import pandas as pd
 import pytest
 
@@ -35,7 +37,7 @@ def figures(tables):
 
 def test_the_findings_open_with_each_key_and_say_where_the_order_flips(page):
     physics, scale, *_ = (item.text for item in page.by_id("findings").all("li"))
-    assert physics.startswith("With physics, the MWh that smallest-first refuses go from")
+    assert re.match(r"smallest-first refuses \d+ MWh where physics is", physics)
     assert "random-order overtakes largest-first at transport." in physics
     assert "holds at every value" in scale
     assert not broken_links(page)

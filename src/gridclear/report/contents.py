@@ -128,8 +128,13 @@ def _overview(data: Summaries) -> Sheets:
         mw = delivered[row["scenario"], row["algorithm"], row["epsilon"]]
         return f"{percent(row['mean'])}\n{fixed(mw, 0)} MW"
 
-    def coverage(row: Row) -> str:
-        return f"{row['scenarios']} of {len(study.points)}" * (row["scenarios"] < len(study.points))
+    def introduced(row: Row) -> str:
+        text = f"{row['algorithm']}\n{about[row['algorithm']]}"
+        if row["scenarios"] < len(study.points):
+            text += f" It runs in only {describe.places(study, row['scenarios'])}."
+        return text + f" {counted(row['incomplete'], 'run')} did not finish." * bool(
+            row["incomplete"]
+        )
 
     objectives = {point.objective for point in study.points}
     priced = "revenue" in objectives or any(v.algorithm == "auction" for v in study.algorithms)
@@ -139,17 +144,13 @@ def _overview(data: Summaries) -> Sheets:
             "The algorithms, from the best down. Figures are means over all instances.",
             data.rows("ranking"),
             [
-                Column(
-                    "Algorithm", lambda r: f"{r['algorithm']}\n{about[r['algorithm']]}", "about"
-                ),
+                Column("Algorithm", introduced, "about"),
                 *(EPSILON, *QUALITY, figure("Cost", "cost", percent, 2)),
                 figure("Contracts served", "accepted", fixed),
                 figure("Refused or cut", "refused", fixed),
                 count("MWh refused", "refused_mwh"),
                 *[count("Revenue", "revenue")] * priced,
                 figure("CPU time", "mean_seconds", duration),
-                Column("Runs left out", lambda row: fixed(row["incomplete"] or None, 0)),
-                Column("Run at only", coverage),
             ],
         ),
         "families": sheet(

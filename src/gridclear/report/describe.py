@@ -70,6 +70,21 @@ def values(study: Study, key: str) -> dict[str, str]:
     return short_names(written(point.swept[key]) for point in study.points)
 
 
+def point_names(study: Study) -> dict[str, str]:
+    """Each point of a sweep as its scenario and its values."""
+    short = {key: values(study, key) for key in study.swept_keys}
+    return {
+        point.name: f"{point.family} at "
+        + ", ".join(short[key][written(value)] for key, value in point.swept.items())
+        for point in study.points
+        if point.swept
+    }
+
+
+def places(study: Study, count: int) -> str:
+    return counted(count, "point" if study.sweep else "scenario")
+
+
 def relaxations(study: Study, variant: Variant) -> list[str]:
     """The LPs from which an algorithm with an ε starts. With two, it is two algorithms."""
     points = [point for point in study.points if variant in point.algorithms]
@@ -87,8 +102,8 @@ def algorithm(study: Study, variant: Variant) -> str:
     if variant.algorithm in _OTHERS:
         text = _OTHERS[variant.algorithm]
         text = text.format(lp=f"the {' or '.join(relaxations(study, variant)) or 'routed'} LP")
-    given = ", ".join(f"{key} = {written(value)}" for key, value in variant.options.items())
-    return f"{text[:-1]} ({given})." if given else text
+    rest = [f"{key} = {written(v)}" for key, v in variant.options.items() if key != "relaxation"]
+    return f"{text[:-1]} ({', '.join(rest)})." if rest else text
 
 
 def scenario(settings: Scenario) -> str:

@@ -42,11 +42,11 @@ def on_algorithms(data: Summaries) -> list[Finding]:
     ]
 
 
-def some(names: list[str]) -> str:
+def some(data: Summaries, names: list[str]) -> str:
     """A few scenarios by name, or their number."""
     if len(names) <= 3:
         return listed(map(named, names))
-    return f"{counted(len(names), 'scenario')}, such as {named(names[0])}"
+    return f"{describe.places(data.study, len(names))}, such as {named(names[0])}"
 
 
 def _unbounded(data: Summaries) -> Iterator[Finding]:
@@ -99,8 +99,10 @@ def _range(data: Summaries, best: Row, rivals: list[Row]) -> str:
         if any(r["algorithm"] == best["algorithm"] and not _ties(r, top, "mean") for r in rows):
             beaten.setdefault(top["algorithm"], []).append(scenario)
     if not beaten:
-        return f" None beats it in any of the {len(points)} scenarios." * (len(points) > 1)
-    but = (f"{named(name)} is ahead in {some(where)}" for name, where in beaten.items())
+        return f" None is ahead of it in any of the {describe.places(data.study, len(points))}." * (
+            len(points) > 1
+        )
+    but = (f"{named(name)} is ahead in {some(data, where)}" for name, where in beaten.items())
     return f" But {', and '.join(but)}."
 
 

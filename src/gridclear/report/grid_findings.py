@@ -25,9 +25,11 @@ def on_sweeps(data: Summaries) -> Iterator[Finding]:
         headline = f"{key} makes no difference to the MWh that {named(rivals[0])} refuses."
         detail = ""
         if high["mean"] - low["mean"] > 1e-6:
-            ends = (f"{fixed(r['mean'], 0)} at {values[r['value']]}" for r in (low, high))
-            headline = f"With {key}, the MWh that {named(rivals[0])} refuses go from "
-            headline += " to ".join(ends) + "."
+            headline = (
+                f"{named(rivals[0])} refuses {fixed(low['mean'], 0)} MWh where {key} is "
+                f"{values[low['value']]}, and {fixed(high['mean'], 0)} where it is "
+                f"{values[high['value']]}."
+            )
             detail = _judged(data, low, high)
         yield Finding(headline, f"{detail} {_order(data, key, rivals)}".strip(), stem)
 
@@ -103,7 +105,7 @@ def _causes(data: Summaries, name: str) -> Iterator[Finding]:
     ]
     yield Finding(
         f"Lines stop {lines} of the MWh that {named(name)} refuses, and supply {supply}.",
-        f"No line stops any algorithm in {some(idle)}, so nothing there tests the grid."
+        f"No line stops any algorithm in {some(data, idle)}, so nothing there tests the grid."
         * bool(idle),
         "losses",
     )

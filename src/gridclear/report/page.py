@@ -95,15 +95,20 @@ def anchor(path: str) -> str:
 
 
 def _typesetter(study: Study) -> Callable[[str], Markup]:
-    """A filter that escapes a sentence, and sets its quoted names in a type of their own."""
-    names = [entry.name for entry in study.algorithms] + [entry.name for entry in study.scenarios]
-    names += [point.name for point in study.points]
+    """A filter that escapes a sentence, and sets its quoted names in a type of their own.
+
+    A point is shown by its values, since its name is long.
+    """
+    names = [each.name for each in study.algorithms] + [each.name for each in study.scenarios]
     names += [area.title for area in catalog.areas(study).values()]
-    quoted = re.compile(wording.named(f"({'|'.join(map(re.escape, names))})"))
+    shown = {name: name for name in names} | describe.point_names(study)
+    quoted = re.compile(wording.named(f"({'|'.join(map(re.escape, shown))})"))
 
     def typeset(sentence: str) -> Markup:
         return Markup().join(
-            Markup("<var>{}</var>").format(part) if i % 2 else _TOGETHER.sub(_unbroken, part)
+            Markup('<var title="{}">{}</var>').format(part, shown[part])
+            if i % 2
+            else _TOGETHER.sub(_unbroken, part)
             for i, part in enumerate(quoted.split(sentence))
         )
 

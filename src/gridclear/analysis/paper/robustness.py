@@ -64,17 +64,18 @@ def _combined(rows: list[Row]) -> Row:
     tested = [row for row in rows if row["verdict"] != UNTESTED]
     if not tested:
         evidence += " " + Counter(row["evidence"] for row in rows).most_common(1)[0][0]
-    for kind in (HOLDS, FAILS) if count[HOLDS] and count[FAILS] else ():
-        if only := _confined([row for row in tested if row["verdict"] == kind], tested):
+    for kind in (HOLDS, FAILS):
+        some = [row for row in tested if row["verdict"] == kind]
+        if some and (only := _confined(some, rows)):
             evidence += f" It {_VERBS[kind]} only where {only}."
     return rows[0] | {"value": None, "evidence": evidence, "verdict": verdict}
 
 
-def _confined(some: list[Row], tested: list[Row]) -> str:
-    """The keys that take fewer values in `some` rows than in all that were tested."""
+def _confined(some: list[Row], every: list[Row]) -> str:
+    """The keys that take fewer values in `some` rows than in all."""
     clauses = []
     for key in some[0]["swept"]:
-        met, offered = ({written(r["swept"][key]): 0 for r in rows} for rows in (some, tested))
+        met, offered = ({written(r["swept"][key]): 0 for r in rows} for rows in (some, every))
         if len(met) < len(offered):
             clauses.append(f"{key} is {' or '.join(met)}")
     return listed(clauses)

@@ -119,7 +119,7 @@ def _rows(results: Results, order: list[str], panels: int = 1) -> tuple[Figure, 
 def _dots(axes: Axes, results: Results, cells: pd.DataFrame, order: list[str]) -> None:
     if is_pooled(results.study):
         rows = pd.Index(order).get_indexer(cells.algorithm)
-        axes.plot(cells["mean"].to_numpy(), rows, "|", color=style.GREY, mew=0.5, markersize=7)
+        axes.plot(cells["mean"].to_numpy(), rows, "|", color="#aaaaaa", mew=0.4, markersize=7)
     cells = style.pooled(results, cells, ["algorithm"])
     looks = style.scenario_looks(results)
     for position, (scenario, look) in enumerate(looks.items()):
