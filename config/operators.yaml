@@ -12,7 +12,7 @@ cutoff: 0.05 # else the case's own overloads would refuse nearly everything
 emergency_rating: C
 unlimited_supply: true # so that only lines refuse
 physics: dc
-objective: volume
+objective: revenue # the worth of what is served, at the contracts' own prices
 
 scenarios:
   - name: peak # requests for a third as much again as the load; half are firm (7), half not (2)
@@ -33,7 +33,7 @@ algorithms:
   - {name: queue-partial, algorithm: queue, satisfaction: fractional}
   - pro-rata
   - auction
-  - {name: exact-partial, algorithm: exact, satisfaction: fractional}
+  - {name: exact-partial, algorithm: exact, satisfaction: fractional} # the auction should equal it
 
 analysis:
   claims: false
@@ -41,4 +41,4 @@ analysis:
   contrasts:
     - {name: queue-cost, measure: quality, factor: algorithm, compare: [exact], against: [queue]}
     - {name: pro-rata-cost, measure: quality, factor: algorithm, compare: [exact-partial], against: [pro-rata]}
-    - {name: auction-cost, measure: quality, factor: algorithm, compare: [exact-partial], against: [auction]}
+    - {name: whole-cost, measure: quality, factor: algorithm, compare: [exact-partial], against: [exact]}

@@ -144,7 +144,7 @@ def _contracts(book: Book) -> list[str]:
         "Buyers favour small plants.": book.seller_bias < 0,
         f"Contracts are of up to {book.max_mw:,} MW.": book.max_mw
         != Book.model_fields["max_mw"].default,
-        f"They draw the priorities {levels}.": levels,
+        f"Contracts draw the priorities {levels}.": levels,
         f"Each has its own span within {book.hours} hours.": book.hours,
     }
     return [sentence for sentence, applies in sentences.items() if applies]

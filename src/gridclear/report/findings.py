@@ -50,7 +50,7 @@ def some(data: Summaries, names: list[str]) -> str:
 
 
 def _unbounded(data: Summaries) -> Iterator[Finding]:
-    rows = contenders(data)
+    rows = _fair(data.rows("ranking", having="objective_value"))
     means = (f"{fixed(row['objective_value'])} for {named(row['algorithm'])}" for row in rows)
     tied = [named(row["algorithm"]) for row in rows if _ties(row, rows[0], "objective_value")]
     yield Finding(
