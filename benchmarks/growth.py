@@ -24,7 +24,7 @@ def year() -> Iterator[Row]:
 def eastern() -> Iterator[Row]:
     """`atc` under N-1 on 70,000 buses, with their own dispatch."""
     grid = ("--network", instances.case("_ACTIVSg70k"), "--base", "case", "--physics", "dc-n-1")
-    pair = ("--from", "1", "--to", "2", "--cutoff", "0.05")
+    pair = ("--from", "46611", "--to", "46651", "--cutoff", "0.05")
     output, cost = command(OUR_PROGRAMS / "gridclear", "atc", *grid, *pair, "--json", folder=ROOT)
     available_mw = json.loads(output)["available_mw"]
     met = cost.wall_seconds < 600 and cost.peak_mb < 2000 and available_mw > 0
