@@ -44,7 +44,7 @@ test-slurm: $(VENV)/.dev
 # The tests, on the oldest version of each library that pyproject.toml allows. Needs uv.
 test-oldest:
 	uv venv --quiet --clear --python 3.11 $(OLDEST)
-	uv pip install --quiet --python $(OLDEST) --resolution lowest-direct --editable .
+	uv pip install --quiet --python $(OLDEST) --resolution lowest-direct --editable '.[formats]'
 	uv pip install --quiet --python $(OLDEST) --editable '.[dev]'
 	PATH="$(CURDIR)/$(OLDEST)/bin:$$PATH" $(OLDEST)/bin/$(PYTEST) $(TESTS)
 

@@ -32,14 +32,15 @@ def test_clear_on_an_ascii_terminal_without_pandas(tmp_path):
     assert not imported(done.stderr) & {"pandas", "pyarrow", "openpyxl", "pyomo", "jinja2"}
 
 
-def test_clear_needs_nothing_that_windows_lacks():
+def test_clear_needs_nothing_that_windows_lacks(tmp_path):
     case = Path(__file__).parents[1] / "cases/loop-flow"
-    lacking = ["cmeel", "grp", "pty", "pwd", "resource", "termios"]
+    lacking = ["cmeel", "fcntl", "grp", "pty", "pwd", "resource", "termios"]
     script = (
         f"import sys, os; sys.modules.update(dict.fromkeys({lacking})); del os.sched_getaffinity;"
         "from gridclear.cli.app import main; sys.exit(main())"
     )
     flags = ["--network", case, "--contracts", case / "contracts.csv", "--algorithm", "exact"]
+    flags += ["--out", tmp_path / "out.xlsx", "--report", tmp_path / "page.html"]
     shown = subprocess.check_output([sys.executable, "-c", script, "clear", *flags], text=True)
     assert shown.startswith("Accepted 3 of 3")
 

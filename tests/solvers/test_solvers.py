@@ -185,7 +185,8 @@ def test_a_share_of_almost_one_is_not_taken_for_one(solver):
 @pytest.mark.parametrize("contracts", [[], [(0, 0, 1, 0)], [(0, 1, 1, 0)]], ids=str)
 def test_empty_books_and_sums_are_handled(solver, algorithm, contracts):
     network = grid([], buses=2)
-    instance = instance_of((network, book(network, contracts)), "transport", "revenue", solver)
+    physics = "dc" if registry.find(algorithm).curtails else "transport"
+    instance = instance_of((network, book(network, contracts)), physics, "revenue", solver)
     result = run(instance, algorithm, 0.1 if registry.find(algorithm).uses_epsilon else None)
     assert result.objective_value == instance.pooled_lp().value == 0
     running.verify(instance, algorithm, result.clearing)
@@ -209,7 +210,7 @@ def test_highs_keeps_to_its_threads_whatever_ran_before():
     earlier.setOptionValue("threads", 3)
     earlier.run()
     instance = instance_of(case("loop-flow"))
-    program = pooled.PooledProgram(instance.physics, instance.contracts, instance.worth, Solver())
+    program = pooled.PooledProgram(instance.physics, instance.market, instance.worth, Solver())
     assert program.solve().stop == "optimal"
     assert program.session._highs.getOptions().threads == 1
     highspy.Highs.resetGlobalScheduler(True)

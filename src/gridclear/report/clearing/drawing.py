@@ -70,7 +70,7 @@ def views(network: Network, loading: Floats, tags: dict[int, int]) -> Iterator[V
     segments = np.unique(frame[0][ends].reshape(-1, 4).round().astype(int), axis=0).tolist()
     yield view._replace(outline="".join("M{} {} {} {}".format(*each) for each in segments))
 
-    links = sparse.csr_array((np.ones(len(ends)), tuple(ends.T)), (len(buses), len(buses)))
+    links = sparse.csr_matrix((np.ones(len(ends)), tuple(ends.T)), (len(buses), len(buses)))
     waiting = list(tags)
     for _ in range(_CLOSE_UPS):
         if not waiting:
