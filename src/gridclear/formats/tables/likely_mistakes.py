@@ -30,6 +30,7 @@ _LIKE_GRID = re.compile(
     r"|transformers?|trafos?|gens?|generators?|injections?|hubs?|interfaces?|flowgates?"
     r"|contingenc(?:y|ies))(?![a-z])"
 )
+_LIKE_BOOK = re.compile("contract|book|held|pairs|bids")
 _LIKE_TIME = re.compile(
     r"(?:delivery|flow|operating|local|utc|gmt)?(?:date|day|time|datetime|timestamp|hour|period"
     r"|interval|month|week|quarter|season|year|block|mtu)(?:type|utc|gmt|local|beginning|start)?"
@@ -81,6 +82,7 @@ def warn_of_ignored_columns(table: Table) -> None:
 def warn_of_unread_tables(unread: Mapping[str, str], lines_file: Path, has_buses: bool) -> None:
     """Name the files and sheets, given with their titles, that look like parts of the grid."""
     titles = {entry.rpartition(": the whole ")[0]: title.lower() for entry, title in unread.items()}
+    titles = {place: title for place, title in titles.items() if not _LIKE_BOOK.search(title)}
     if parts := [place for place, title in titles.items() if _LIKE_GRID.search(title)]:
         warn(
             f"{'; '.join(parts[:5])}: not read, so the grid may lack lines, limits or supply. Put "
