@@ -83,9 +83,14 @@ class Result:
         from gridclear.formats.book_columns import decision_columns
 
         cut_by = None if self.cut_by is None else [limit or None for limit in self.cut_by]
-        more = {"clearing_price": self.clearing_price, "cut_by": cut_by}
-        kw = to_kw(self.served), to_kw(self.available)
-        return decision_columns(self._book, *kw, self.limited_by, **more)
+        return decision_columns(
+            self._book,
+            to_kw(self.served),
+            to_kw(self.available),
+            self.limited_by,
+            clearing_price=self.clearing_price,
+            cut_by=cut_by,
+        )
 
     def _flows(self) -> Columns:
         instance, served_kw = self._cleared

@@ -14,8 +14,8 @@ from gridclear.cli.atc import atc
 from gridclear.cli.audit import audit
 from gridclear.cli.clear import clear
 from gridclear.cli.compare import compare
-from gridclear.cli.flags import with_groups
 from gridclear.cli.export import export
+from gridclear.cli.flags import with_groups
 from gridclear.cli.init import init
 from gridclear.cli.network import network
 from gridclear.model.errors import GridclearError

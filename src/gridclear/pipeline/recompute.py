@@ -75,6 +75,8 @@ def _rows_in(path: Path, scenario: str, replicate: int) -> pd.DataFrame:
 
 def _comparable(frame: pd.DataFrame, stopped: list[str]) -> pd.DataFrame:
     frame = frame.drop(columns=frame.filter(regex="_seconds$").columns)
+    if "text" in frame:  # a stray file in a network's folder is noted, but is no input
+        frame = frame[~frame.text.str.endswith(": the whole file")]
     if stopped and "algorithm" in frame:
         frame = frame.drop(columns=frame.filter(regex=_FROM_OTHER_RUNS).columns)
         frame = frame[~frame.algorithm.isin(stopped)]

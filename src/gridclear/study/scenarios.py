@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -52,7 +53,8 @@ def apply(network: Network, scenario: Scenario) -> Network:
 
 def physics_of(point: Point, network: Network, held: Contracts | None) -> Physics:
     """The point's physics under its settings, on the network that `apply` has made."""
-    return prepare(point.physics, network, Operation(**point.operation | {"held": held}))
+    settings: dict[str, Any] = point.operation | {"held": held}
+    return prepare(point.physics, network, Operation(**settings))
 
 
 def facts_about(network: Network, name: PhysicsName) -> dict[str, float]:

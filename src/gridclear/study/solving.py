@@ -41,6 +41,7 @@ _STOPPED = {
 }
 # Not guided's proofs: it has them only where it does best, which would bias a mean.
 _PROVED_BY_EXACT = {"whole": "optimum", "fractional": "partial_optimum"}
+_warm: set[str] = set()  # what this process has run. It may solve hundreds of points
 
 
 def solve_instance(
@@ -82,7 +83,6 @@ class GroupSolver:
         if not self._physics.kind.has_factors:
             with suppress(InputError):  # the reactances allow no DC flow
                 self._power_flow = PowerFlow(network)
-        self._warm = False
 
     def solve(self, replicate: int, contracts: Contracts) -> pa.Table:
         """A row per run, and in the group of the relaxations one more for the instance itself."""
@@ -102,13 +102,13 @@ class GroupSolver:
         return pa.Table.from_pylist([shared | row for row in rows], SOLVED)
 
     def _warm_up(self, instance: Instance) -> None:
-        if self._warm:
-            return
+        setting = self._point.physics, self.solver.name, len(instance.market.periods) > 1
         for variant in self.variants:
-            with suppress(SolverError):  # the real runs will meet and record it
-                running.warm_up(instance, variant.algorithm, self._keywords[variant.name])
-        gc.freeze()  # else a collection that sweeps all the imports is charged to some run
-        self._warm = True
+            if (kind := repr([variant, *setting])) not in _warm:
+                with suppress(SolverError):  # the real runs will meet and record it
+                    running.warm_up(instance, variant.algorithm, self._keywords[variant.name])
+                gc.freeze()  # else a collection that sweeps all the imports is charged to some run
+                _warm.add(kind)
 
     def _runs(self, instance: Instance, replicate: int) -> Iterator[Row]:
         for variant in self.variants:

@@ -80,7 +80,8 @@ class Watch:
         """
         for turn in count():
             asked = shift, self.loading.cutoff, book, contract, most
-            fitting, period, limit, side = _tightest(self._slack_kw, *self.limits[:3], *asked)
+            terms, weights, outage, _ = self.limits
+            fitting, period, limit, side = _tightest(self._slack_kw, terms, weights, outage, *asked)
             if self._screen is None or fitting < least:
                 break
             # One kW more also brings in the limits that tie, so that the first can be named.
