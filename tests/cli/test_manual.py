@@ -16,9 +16,9 @@ def blocks(page, language):
     return re.findall(f"```{language}\n(.*?)```", page, re.DOTALL)
 
 
-@pytest.mark.parametrize("name", ["command-line.md", "operator-tutorial.md"])
+@pytest.mark.parametrize("name", ["README.md", "docs/command-line.md", "docs/operator-tutorial.md"])
 def test_each_command_prints_what_is_shown(run, monkeypatch, name):
-    page = (BUNDLE / "docs" / name).read_text(encoding="utf-8")
+    page = (BUNDLE / name).read_text(encoding="utf-8")
     if "$ gridclear init" not in page:
         run("init", ".")
     _, *steps = re.split(r"(?m)^\$ ", "".join(blocks(page, "console")).replace("\\\n", ""))
