@@ -47,6 +47,13 @@ def rows_of(groups):
     return list(zip(names, groups.member, groups.weight, strict=True))
 
 
+@pytest.mark.parametrize("slip", ["north", "North."])
+def test_a_slip_in_a_name_does_not_split_a_group(tmp_path, slip):
+    save_tables(tmp_path, **TABLES | {"hubs": f"hub,bus,weight\nNorth,NA,1\n{slip},101,3\n"})
+    with pytest.warns(InputWarning, match=f"'{slip}' was taken for the hub 'North'"):
+        assert rows_of(read_network(tmp_path).hubs) == [("North", 2, 1), ("North", 1, 3)]
+
+
 def test_each_table_is_read(loaded):
     assert loaded.emergency_kw.tolist() == [1_800_500, 90_000, 8000]
     assert loaded.shift_degrees.tolist() == [0, -2.5, 0]

@@ -92,7 +92,10 @@ def _groups(table: Table, column: str) -> tuple[tuple[str, ...], Ints, np.ndarra
     """The names, each row's group, and which rows are their group's first."""
     spellings = read_names(table, column, column)
     first: dict[str, str] = {}
-    name_of = {each: first.setdefault(folded(each), each) for each in dict.fromkeys(spellings)}
+    name_of = {  # a stray full stop would else split a group in silence
+        each: first.setdefault(folded(each.rstrip(".,;: ")), each)
+        for each in dict.fromkeys(spellings)
+    }
     if merged := [each for each, name in name_of.items() if each != name]:
         warn(
             f"{table.source}: {quoted(merged[0])} was taken for the {column} "
