@@ -40,6 +40,38 @@ def timed(*rows, header="start,end"):
     return f"seller,buyer,mw,{header}\n" + "".join(f"NA,101,1,{row}\n" for row in rows)
 
 
+@pytest.mark.parametrize(
+    ("header", "numbers", "starts"),
+    [
+        ("Hour Ending", ["1", "18"], [0, 17]),
+        ("HE", ["HE01", "24:00"], [0, 23]),
+        ("Hour Beginning", ["1", "18"], [1, 18]),
+        ("Hour", ["0", "18"], [0, 18]),
+        ("Delivery Hour", ["24", "18"], [23, 17]),
+    ],
+)
+def test_a_day_and_a_number_are_that_hour(tmp_path, grid, read_book, header, numbers, starts):
+    book = read_book(timed(*(f"2030-03-01,{n}" for n in numbers), header=f"Delivery Date,{header}"))
+    day, hour = datetime(2030, 3, 1), timedelta(hours=1)
+    assert spans(book) == [(day + at * hour, day + (at + 1) * hour) for at in starts]
+    book_columns.write_contracts(book, tmp_path / "copy.csv")
+    copy = read_contracts(tmp_path / "copy.csv", grid)
+    assert (spans(copy), copy.times.label) == (spans(book), ("", ""))
+
+
+def test_an_hour_that_could_begin_or_end_is_named_and_a_25th_stays_a_label(read_book):
+    with pytest.warns(InputWarning, match="hour 1 was taken to end at 01:00"):
+        book = read_book(timed("2030-03-01,7", header="Delivery Date,Hour"))
+    assert spans(book)[0][0] == START
+    long_day = read_book(timed("2030-11-03,1", "2030-11-03,25", header="Delivery Date,HE"))
+    assert long_day.times.label == ("1", "25")
+
+
+def test_hours_without_a_day_are_pointed_out_but_not_as_labels(read_book):
+    with pytest.warns(InputWarning, match="flow at once. If it says when they flow, add the col"):
+        read_book(timed("0,6", "3,12", header="Start Hour,End Hour"))
+
+
 def test_each_column_is_read(read_book):
     book = read_book(BOOK)
     assert (book.ids, book.times.label) == (("P", "P", "Q"), ("Peak", "Peak", "Off-peak"))

@@ -12,7 +12,7 @@ from gridclear.model.times import label_key
 from gridclear.physics.base import Physics
 from gridclear.physics.facts import GridFacts, Overload
 from gridclear.physics.reasons import Bottleneck
-from gridclear.physics.wording import describe
+from gridclear.physics.wording import describe, with_kind
 
 _MUCH = 0.1  # of the refused contracts
 _MOST_NAMED = 8
@@ -27,10 +27,13 @@ def cautions(physics: Physics, market: Market) -> list[str]:
         "cleared as if they never met. Give rows labels that do not overlap, or a start and an end."
         for one, other in market.periods.overlapping_labels()[:1]
     ]
-    if len(own.labels) > 1 and len(own.cuts) and np.isnan(rows.hours).any():
+    if own.labels and len(own.cuts) and np.isnan(rows.hours).any():
+        shared = f"its {len(own.labels)} period labels share each span of time equally"
+        if len(own.labels) == 1:
+            shared = "its one period label is taken to last all of each span of time"
         found.append(
-            f"{rows.source}: its {len(own.labels)} period labels share each span of time equally, "
-            "which sets the MWh and the revenue. For the true hours, add a column 'hours'."
+            f"{rows.source}: {shared}, which sets the MWh and the revenue. "
+            "For the true hours, add a column 'hours'."
         )
     for source, times in (
         (market.held.rows.source, market.held.rows.times),
@@ -107,7 +110,7 @@ def of_hidden(overloads: list[Overload]) -> list[str]:
     """The worst of the overloads that a cutoff has let through."""
     return [
         f"The cutoff lets the true flow pass {len(overloads):,} of the ratings. At the worst, "
-        f"{kind} {element} carries {abs(flow_mw):,.3f} MW of {rating_mw:,.3f}"
+        f"{with_kind(kind, element)} carries {abs(flow_mw):,.3f} MW of {rating_mw:,.3f}"
         f"{f' after the loss of {outage}' if outage else ''}{f' in {period}' if period else ''}."
         for kind, element, outage, period, flow_mw, rating_mw in overloads[:1]
     ]

@@ -15,6 +15,11 @@ def describe_line(network: Network, line: int) -> str:
     return f"{network.lines[line]} ({start} - {end})"
 
 
+def with_kind(kind: str, name: str) -> str:
+    """A name after its kind, unless it starts with one, as pandapower's `line 7` does."""
+    return name if name.startswith(("line ", "trafo", "transformer ")) else f"{kind} {name}"
+
+
 def elements(network: Network, limit: Limit) -> list[tuple[ElementKind, str]]:
     """The kind and name of each thing that a limit stands on. A cut has several, a gap none."""
     if limit.seller is not None:
@@ -41,7 +46,7 @@ def describe(market: Market, limit: Limit) -> str:
     if len(named) > 1:
         text = "lines " + ", ".join(name for _, name in named)
     elif kind == "line":
-        text = f"line {describe_line(network, limit.lines[0])}"
+        text = with_kind(kind, describe_line(network, limit.lines[0]))
     else:
         text = f"supply of {name}" if kind == "supply" else f"interface {name}"
     if limit.outage is not None and network.contingencies is None:

@@ -62,7 +62,8 @@ _TIMES = (
         "period",
         "label",
         "timeofuse tou classtype peaktype timeblock deliveryperiod settlementperiod hour "
-        "deliveryhour hourending he interval deliveryinterval snapshot deliverysnapshot",
+        "deliveryhour hourending he hourbeginning interval deliveryinterval snapshot "
+        "deliverysnapshot",
     ),
     _tentative(
         "start",

@@ -87,7 +87,7 @@ class Table:
         columns = f"the column{'s' * (len(others) > 1)} {listed(others, len(others))}"
         return [f"{self.source}: {what}" for what in (*[columns] * bool(others), *self.left_out)]
 
-    def attempt(self, columns: Sequence[str], read: Callable[[], Value]) -> Value:
+    def attempt(self, columns: Sequence[str], read: Callable[[], Value], so: str = "") -> Value:
         """Call `read`. If it finds faults under tentative names, warn and do without them."""
         present = [column for column in columns if column in self.known]
         if self.layout.strict or not all(self.known[column].tentative for column in present):
@@ -99,7 +99,7 @@ class Table:
             return value
         headers = " and ".join(quoted(self.header(column)) for column in present)
         verb = "are" if len(present) > 1 else "is"
-        warn(f"{found.first()} Until then, {headers} {verb} not used (faults: {len(found):,}).")
+        warn(f"{found.first()} Until then, {headers} {verb} not used{so} (faults: {len(found):,}).")
         self.forget(*present)
         return read()
 

@@ -11,6 +11,7 @@ from gridclear.formats.faults import Faults, quoted, warn
 from gridclear.formats.tables.cells import unguarded
 from gridclear.formats.tables.dates import DAY, Stamp, in_utc, stamp_of, zone_named
 from gridclear.formats.tables.headers import column_flag, header_key
+from gridclear.formats.tables.hours_of_day import on_the_clock
 from gridclear.formats.tables.table import Table
 from gridclear.model.times import Moments, Times
 from gridclear.model.units import Mask
@@ -36,7 +37,7 @@ class _Side(NamedTuple):
 def read_times(table: Table, *, exact: bool = False) -> Times | None:
     """Each row's label and span, or None if no row has either. If `exact`, no end grows."""
     _settle_helpers(table)
-    sides = table.attempt(_SPAN, lambda: _sides(table))
+    sides = table.attempt(_SPAN, lambda: _sides(table), ", so all rows flow at once")
     if not sides and "period" not in table.known:
         return None
     texts = table.texts("period")
@@ -45,7 +46,7 @@ def read_times(table: Table, *, exact: bool = False) -> Times | None:
     start, end, zoned = _spans(table, sides, exact)
     if not any(tidied.values()) and np.isnat(start).all() and np.isnat(end).all():
         return None
-    return Times(label, start, end, zoned)
+    return on_the_clock(table, Times(label, start, end, zoned))
 
 
 def _settle_helpers(table: Table) -> None:
