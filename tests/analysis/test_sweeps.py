@@ -102,6 +102,26 @@ def test_copies_of_one_instance_are_not_replicates(tmp_path, hashed):
         assert tables[name][column].isna().all(), name
 
 
+def test_a_sweeps_means_count_copies_as_the_ranking_does(tmp_path):
+    scenarios = [{"name": "filed", "contracts": {"file": "a.csv"}}, {"name": "drawn"}]
+    study = paper_study(
+        scenarios=scenarios, sweep=SWEEP[1:], algorithms=PAPERS[1:3], replicates=4, analysis={}
+    )
+    runs = make_runs(study)
+    runs["quality"] = np.where(runs.scenario.str.startswith("filed"), 0.2, 0.8)
+    tables = summaries(tmp_path, study, runs)
+    means = tables["sweep_means"].query("measure == 'quality'")
+    assert [*means["mean"], *tables["ranking"].quality] == pytest.approx([0.5] * 6)
+    assert set(means.books) == {5}
+
+
+def test_where_no_whole_contract_fits_serving_none_costs_nothing(tmp_path):
+    study = paper_study(algorithms=PAPERS[1:3], replicates=2, analysis={})
+    runs = make_runs(study).assign(optimum=0.0, quality=0.0, quality_vs_exact=np.nan)
+    costs = summaries(tmp_path, study, runs)["costs"]
+    assert (set(costs.cost), set(costs.against)) == ({0}, {"optimum"})
+
+
 def test_each_epsilon_has_the_anova_and_contrasts_of_a_study_set_to_it(tmp_path):
     study = paper_study()
     runs = make_runs(study)

@@ -65,7 +65,9 @@ def _measured(runs: pd.DataFrame, study: Study) -> pd.DataFrame:
     runs["floor_share"] = (runs["lambda"] < LAMBDA_FLOOR).astype(float).mask(runs["lambda"].isna())
     # For a rule that may serve part of a contract, the pooled LP is itself the optimum.
     partial = runs.quality_vs_partial.fillna(runs.quality).mask(all_or_none)
-    of_best = runs.quality_vs_exact.where(whole, partial)
+    # Where no whole contract fits, serving none gives up nothing.
+    of_whole = runs.quality_vs_exact.mask((runs.optimum == 0) & runs.quality.notna(), 1.0)
+    of_best = of_whole.where(whole, partial)
     runs["against_optimum"], runs["cost"] = of_best.notna(), 1 - of_best.fillna(runs.quality)
     # With nothing on offer, there is nothing to judge an algorithm by.
     for name in ("quality", "quality_vs_exact", "cost", "lambda", "floor_share"):

@@ -18,6 +18,7 @@ class Comparison(NamedTuple):
     key: str
     measure: str
     wide: pd.DataFrame
+    weights: pd.DataFrame  # the instances behind each value
 
     def by_algorithm(self) -> Iterator[tuple[str, pd.DataFrame]]:
         for name in self.wide.columns.unique("algorithm"):
@@ -33,9 +34,13 @@ def comparisons(results: Results) -> list[Comparison]:
     found = []
     for key in results.study.swept_keys:
         for measure in (score(results.study), "refused", "refused_mwh", "cpu_seconds"):
-            wide = _by_value(results, key, results.by_algorithm(measure))
-            if not wide.empty:
-                found.append(Comparison(key, measure, wide))
+            matched = _by_value(results, key, results.by_algorithm(measure))
+            if not matched.empty:
+                books = results.books.reindex(matched.index)
+                groups = matched.groupby(
+                    [books.family.rename("scenario"), books.book.rename("replicate")], observed=True
+                )
+                found.append(Comparison(key, measure, groups.mean(), groups.count()))
     return found
 
 
@@ -54,4 +59,4 @@ def _by_value(results: Results, key: str, wide: pd.DataFrame) -> pd.DataFrame:
     columns = pd.MultiIndex.from_product([wide.columns, levels], names=["algorithm", "value"])
     rows = wide.index[np.unique(row, return_index=True)[1]]  # any instance of the row's book
     matched = pd.DataFrame(cube.reshape(len(rows), len(columns)), rows, columns)
-    return results.per_book(matched, matched=False).dropna(axis="columns", how="all")
+    return matched.dropna(axis="columns", how="all")

@@ -38,7 +38,7 @@ _CREDITS = {
     "western": "Derived from the synthetic ACTIVSg10k grid (Birchfield and others, 2017; "
     "CC BY 4.0).",
     "rts-gmlc": "Derived from the RTS-GMLC test system, whose data are DOE/NREL/ALLIANCE's.",
-    **dict.fromkeys(["ieee-24", "ieee-39", "ieee-118"], _PGLIB),
+    **dict.fromkeys(["ieee-24", "ieee-39"], _PGLIB),
 }
 
 

@@ -1,4 +1,4 @@
-"""The report's findings on the algorithms.: each a headline, and its evidence from the run."""
+"""The report's findings on the algorithms: each a headline, and its evidence from the run."""
 
 from collections.abc import Iterator
 from statistics import fmean
@@ -133,7 +133,9 @@ def _lead(data: Summaries, better: Row, worse: Row) -> str:
     else:
         clear = pair["p_holm"] < data.study.analysis.alpha
         judged = f"is {'' if clear else 'not '}significant ({p_clause(pair['p_holm'])})"
-    return f" Its lead of {fixed(gap, 2)} points over {named(worse['algorithm'])} {judged}."
+    is_as_ranked = abs(gap - 100 * (better["quality"] - worse["quality"])) < 0.005
+    whose = "Its" if is_as_ranked else "With each book counted once, its"
+    return f" {whose} lead of {fixed(gap, 2)} points over {named(worse['algorithm'])} {judged}."
 
 
 def _best(data: Summaries) -> Iterator[Finding]:
