@@ -33,6 +33,7 @@ def on_files(run):
         inputs = "--network grid.csv" + " --contracts book.csv" * (not line.startswith("atc"))
         outcome = run(*f"{line} {inputs}".split())
         assert outcome.status == 0, outcome.err
+        return outcome
 
     return command
 
@@ -88,3 +89,10 @@ def test_names_stay_text_in_the_tables(on_files, line):
     assert "'=A2" in text and not re.search("(^|,)=", text, re.MULTILINE)
     cells = [cell for row in openpyxl.load_workbook("out.xlsx").active for cell in row]
     assert {cell.data_type for cell in cells if str(cell.value).startswith("=")} == {"s"}
+
+
+def test_the_page_and_the_json_repeat_the_warnings(on_files):
+    book = "a,A,B,1,9,OK\nb,A,B,1,9,WITHDRAWN\n"
+    outcome = on_files("clear --json --report page.html", "L,A,B,5,1\n", book)
+    (warning,) = outcome.json["warnings"]
+    assert "WITHDRAWN" in warning and warning in outcome.err and warning in Page().texts

@@ -77,6 +77,8 @@ def clear(
     Raises:
         InputError: If the input or a setting is bad.
     """
+    require_read("network", network, Network)
+    require_read("contracts", contracts, Contracts)
     held = held_book(held, network)
     operation = Operation(
         base, held, reserve, cutoff, counterflow, emergency_rating, unlimited_supply
@@ -117,13 +119,20 @@ def clear(
     return _result(instance, algorithm, run, epsilon, pooled_lp)
 
 
+def require_read(what: str, given: object, kind: type) -> None:
+    """Refuse a path or a data frame in place of what is read from it."""
+    if not isinstance(given, kind):
+        raise InputError(f"{what}: this is a {type(given).__name__}. Pass it to read_{what} first.")
+
+
 def held_book(held: Any, network: Network) -> Contracts | None:
-    """Held contracts as they are, or from a file or a data frame."""
-    if held is None or isinstance(held, Contracts):
-        return held
+    """Held contracts as they are, or from a file or a data frame. Only what was served is held."""
+    if held is None:
+        return None
+    from gridclear.formats.book_columns import as_held
     from gridclear.formats.contracts import read_held
 
-    return read_held(held, network)
+    return as_held(held, network) if isinstance(held, Contracts) else read_held(held, network)
 
 
 def _result(

@@ -3,12 +3,14 @@
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from os import PathLike
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from gridclear.algorithms import remarks
-from gridclear.algorithms.clear import held_book
+from gridclear.algorithms.clear import held_book, require_read
+from gridclear.formats.contracts import read_pairs
 from gridclear.formats.limits import MAX_MW
 from gridclear.formats.tables.names import find_party
 from gridclear.model.contracts import Contracts
@@ -83,7 +85,7 @@ def atc(
         network: The grid, from `read_network`.
         seller: A bus or a hub.
         buyer: A bus or a hub.
-        pairs: Sellers with their buyers, in place of those two.
+        pairs: Sellers with their buyers, in place of those two. A file or a data frame will do.
         physics: "dc", "dc-n-1", or "transport" for the max flow.
         top: How many limits to list.
         progress: Is told of each stage as it starts.
@@ -102,6 +104,9 @@ def atc(
         raise InputError("Give atc a seller and a buyer, or else pairs.")
     if top < 1:
         raise InputError(f"The number of limits to list must be 1 or more, not {top}.")
+    require_read("network", network, Network)
+    if isinstance(pairs, str | PathLike) or hasattr(pairs, "columns"):
+        pairs = read_pairs(cast(Any, pairs), network)[0]
     held = held_book(held, network)
     operation = Operation(
         base, held, reserve, cutoff, counterflow, emergency_rating, unlimited_supply

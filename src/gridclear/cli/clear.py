@@ -53,6 +53,8 @@ def clear(
         settings = settings_of(
             grid, book, algorithm=algorithm, objective=result.objective, epsilon=result.epsilon
         )
+        if not result.whole and book.satisfaction == "whole":  # the rule itself serves parts
+            settings["satisfaction"] = book.options.get("satisfaction", "fractional")
         flow_columns = cache(result._flows)
         wrote = outputs.write(
             announce,
@@ -60,7 +62,7 @@ def clear(
             result.status,
             contracts=result._columns,
             flows=flow_columns,
-            page=lambda: page.of_clearing(result, flow_columns(), settings),
+            page=lambda: page.of_clearing(result, flow_columns(), settings, terminal.warned),
         )
     if as_json:
         summary.warn_of_status(result)

@@ -59,7 +59,7 @@ def compare(
             announce,
             settings,
             comparison=found.columns,
-            page=lambda: page.of_comparison(found, settings),
+            page=lambda: page.of_comparison(found, settings, terminal.warned),
         )
     if as_json:
         summary.warn_of_status(*found.results.values())

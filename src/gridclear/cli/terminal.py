@@ -7,13 +7,13 @@ import sys
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import cache
 
 from gridclear.model.errors import InputWarning
 from gridclear.report.clearing.listing import Listing, written
 
 # Control characters, and the marks that reverse the direction of text.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+warned: list[str] = []  # by this command, so that its JSON and its page can repeat them
 
 
 def printable(text: str) -> str:
@@ -32,12 +32,15 @@ def tell(message: str) -> None:
 
 
 def warn(message: str) -> None:
-    """Write a warning to standard error."""
-    tell(f"warning: {message}")
+    """Write a warning to standard error, once."""
+    if message not in warned:
+        warned.append(message)
+        tell(f"warning: {message}")
 
 
 def show_json(figures: Mapping[str, object]) -> None:
     """Write one object of strict JSON, in which a figure that is not finite is null."""
+    figures = {**figures, "warnings": warned} if warned else figures
     finite = json.loads(json.dumps(figures), parse_constant=lambda _: None)
     print(json.dumps(finite, indent=2))
 
@@ -72,8 +75,8 @@ def tolerate_any_encoding() -> None:
 @contextmanager
 def plain_warnings() -> Iterator[None]:
     """Show each warning once, as one line, without the source code that raised it."""
-    warn_once = cache(warn)
+    warned.clear()
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
-        warnings.showwarning = lambda message, *where, **more: warn_once(str(message))
+        warnings.showwarning = lambda message, *where, **more: warn(str(message))
         yield

@@ -80,6 +80,8 @@ class Study(Setting):
         if name in points:
             return points[name]
         hint = suggest(name, points) or f" Its scenarios have names like {next(iter(points))!r}."
+        if own := [point.name for point in points.values() if point.family == name]:
+            hint = f" That is a family of the sweep. Name one of its points, such as {own[0]!r}."
         for skipped in self.skipped:
             if (skipped.scenario, skipped.algorithm) == (name, None):
                 hint = f" It was skipped: {skipped.reason}"

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from gridclear.formats.contracts import RESULT_COLUMNS, contracts_in
-from gridclear.formats.output import write_table
+from gridclear.formats.contracts import RESULT_COLUMNS, contracts_in, read_held
+from gridclear.formats.output import to_frame, write_table
 from gridclear.formats.tables.frames import cells_of
-from gridclear.formats.tables.headers import Match, header_key
+from gridclear.formats.tables.headers import Match, header_key, names_column
 from gridclear.formats.tables.kinds import KINDS
-from gridclear.formats.tables.layouts import CONTRACTS
+from gridclear.formats.tables.layouts import CONTRACTS, HELD
 from gridclear.formats.tables.table import Table
 from gridclear.formats.tables.writers import Cells
 from gridclear.model.contracts import Contracts
@@ -66,6 +66,14 @@ def decision_columns(
     outdated = set(map(header_key, (*results, *RESULT_COLUMNS * is_our_output)))
     book = book_columns(contracts).items()
     return {header: cells for header, cells in book if header_key(header) not in outdated} | results
+
+
+def as_held(contracts: Contracts, network: Network) -> Contracts:
+    """A book that `read_contracts` gave, cut to what it says was served, if it says."""
+    if not any(names_column(header, HELD["served_mw"]) for header in contracts.other_columns):
+        return contracts
+    sold = read_held(to_frame(book_columns(contracts)), network)
+    return replace(sold, source=contracts.source, not_used=())
 
 
 def write_contracts(contracts: Contracts, path: Path) -> None:

@@ -37,8 +37,14 @@ def read_network(
     columns = columns or {}
     check_columns(columns)
     if isinstance(path, str | PathLike):
-        return _read_path(Path(path), str(path), columns)
-    frames = path if isinstance(path, Mapping) else {LINES.name: path}
+        network = _read_path(Path(path), str(path), columns)
+    else:
+        network = _read_frames(path if isinstance(path, Mapping) else {LINES.name: path}, columns)
+    likely_mistakes.warn_of_names_like_ids(network)
+    return network
+
+
+def _read_frames(frames: Mapping[str, Any], columns: Headers) -> Network:
     for name in frames:
         require_choice("table", name, _LAYOUTS)
     if LINES.name not in frames:

@@ -54,8 +54,8 @@ def read(path: Path, source: str) -> Network:
     add_branches(grid, branches, case["base_mva"], ids, _name)
     if any(branch.get("rating_sets") for branch in branches):
         grid.leave("ratings 4 to 12")
-    if case.get("detailed_connectivity"):
-        _leave_substations(grid, case["detailed_connectivity"]["switches"])
+    if switches := (case.get("detailed_connectivity") or {}).get("switches"):
+        _leave_substations(grid, switches)
     for section in filter(None, map(_NOT_MODELLED.match, remarks)):
         _leave_section(grid, section[1], int(section[2]))
     leave_remarks(grid, [remark for remark in remarks if not _NOT_MODELLED.match(remark)])

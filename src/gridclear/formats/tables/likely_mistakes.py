@@ -22,6 +22,7 @@ from gridclear.formats.tables.headers import (
 from gridclear.formats.tables.layouts import LINES
 from gridclear.formats.tables.table import Table
 from gridclear.formats.tables.words import STATES, word_key
+from gridclear.model.network import Network
 from gridclear.model.units import Floats, Ints
 
 _LIKE_BUSES = re.compile(r"(?<![a-z])(?:bus|buses|busses|nodes?)(?![a-z])")
@@ -35,6 +36,7 @@ _LIKE_TIME = re.compile(
     r"(?:delivery|flow|operating|local|utc|gmt)?(?:date|day|time|datetime|timestamp|hour|period"
     r"|interval|month|week|quarter|season|year|block|mtu)(?:type|utc|gmt|local|beginning|start)?"
 )
+_LIKE_SIDE = re.compile("(?:start|end|stop|from|to|first|last)(?:hour|he|interval)|hour(?:from|to)")
 _FEW = 50  # a column with more distinct values holds names or notes
 _SALES = {"sell", "sale", "sold", "resale"}
 _DEAD = {
@@ -119,6 +121,17 @@ def warn_of_bare_buses(buses: Table, reached: Ints) -> None:
             return
 
 
+def warn_of_names_like_ids(network: Network) -> None:
+    """pandapower counts buses from 0, and often names them from 1."""
+    pairs = zip(network.buses, network.bus_names, strict=False)
+    if clashes := [(bus, name) for bus, name in pairs if name != bus and name in network.bus_index]:
+        bus, name = map(quoted, clashes[0])
+        warn(
+            f"{network.source}: the bus {bus} is named {name}, which is another bus's id (names "
+            f"like it: {len(clashes):,}). An id goes before a name, so give every bus by its id."
+        )
+
+
 def warn_of_buses_switched_off(buses: Table) -> None:
     """Only lines can be marked as out of service."""
     for header, cells in buses.others().items():
@@ -158,10 +171,12 @@ def warn_of_ignored_times(table: Table) -> None:
     if {"start", "end"} <= set(table.known) or table.layout["period"].header == "":
         return
     for header, cells in table.others().items():
-        if _LIKE_TIME.fullmatch(header_key(header)) and len(values := _distinct(cells) - {""}) > 1:
+        is_side = _LIKE_SIDE.fullmatch(header_key(header))
+        is_time = is_side or _LIKE_TIME.fullmatch(header_key(header))
+        if is_time and len(values := _distinct(cells) - {""}) > 1:
             stamp = stamp_of(min(values))
-            fix = "add the columns start and end"
-            if "period" not in table.known:
+            fix = "add the columns start and end, as in 2030-03-01 06:00"
+            if "period" not in table.known and not is_side:  # spans may overlap, and labels do not
                 fix = f"give {column_flag(table.layout, 'period', header)}, or {fix}"
             elif stamp and stamp.has_date and header_key(header).endswith(("date", "day")):
                 fix = f"give {column_flag(table.layout, 'day', header)}, or {fix}"

@@ -29,7 +29,7 @@ def pick_rows(table: Table, where: Where | None) -> Table:
             raise InputError(
                 f"{table.source}: no row has {' or '.join(map(quoted, values))} in the column "
                 f"{quoted(table.headers[position])}. It holds {listed(dict.fromkeys(texts), 8)}. "
-                "Correct --where."
+                "Pick one of these."
             )
         keep &= np.fromiter(map(chosen.__contains__, texts), bool, len(texts))
     if not keep.any():

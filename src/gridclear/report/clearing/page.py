@@ -1,6 +1,6 @@
 """One HTML file for a clearing or a comparison. It needs no other file, and has no script."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,7 +25,9 @@ class Flows(NamedTuple):
     sellers: Listing
 
 
-def of_clearing(result: Result, flows: Columns, settings: Mapping[str, object]) -> str:
+def of_clearing(
+    result: Result, flows: Columns, settings: Mapping[str, object], warnings: Sequence[str]
+) -> str:
     """The page of `clear`."""
     book, short = result._book, sections.short_rows(result)
     cut_by = result.cut_by or [""] * len(book)
@@ -50,6 +52,7 @@ def of_clearing(result: Result, flows: Columns, settings: Mapping[str, object]) 
         result,
         settings,
         title=sections.headline(result),
+        warnings=warnings,
         notes=[*filter(None, [sections.CAVEATS.get(result.status)]), *sections.notes(result)],
         facts=sections.facts(result),
         flows=_flows(result, flows),
@@ -58,7 +61,9 @@ def of_clearing(result: Result, flows: Columns, settings: Mapping[str, object]) 
     )
 
 
-def of_comparison(comparison: Comparison, settings: Mapping[str, object]) -> str:
+def of_comparison(
+    comparison: Comparison, settings: Mapping[str, object], warnings: Sequence[str]
+) -> str:
     """The page of `compare`."""
     results, first = comparison.results, comparison.first
     book, served = first._book, np.array([result.served for result in results.values()])
@@ -79,6 +84,7 @@ def of_comparison(comparison: Comparison, settings: Mapping[str, object]) -> str
         first,
         settings,
         title="One book, rule by rule",
+        warnings=warnings,
         notes=sections.comparison_notes(comparison),
         scores=sections.scores(comparison),
         awards=awards,

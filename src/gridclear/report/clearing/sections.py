@@ -9,7 +9,7 @@ from gridclear.model.contracts import Contracts
 from gridclear.model.network import Network
 from gridclear.model.units import KW_PER_MW, Mask
 from gridclear.physics.facts import GridFacts
-from gridclear.physics.wording import describe_line
+from gridclear.physics.wording import describe_line, with_kind
 from gridclear.report.clearing.listing import Listing, Share, figure, megawatts
 
 CAVEATS = {
@@ -59,7 +59,7 @@ def facts(result: Result) -> dict[str, str]:
 def named(network: Network, kind: str, element: str) -> str:
     """A limit's element, and a line's ends."""
     if kind == "line":
-        return f"line {describe_line(network, network.lines.index(element))}"
+        return with_kind(kind, describe_line(network, network.lines.index(element)))
     return {"supply": "supply of", "cut": "lines"}.get(kind, kind) + f" {element}"
 
 
