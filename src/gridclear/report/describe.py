@@ -95,7 +95,7 @@ def relaxations(study: Study, variant: Variant) -> list[str]:
 def algorithm(study: Study, variant: Variant) -> str:
     if variant.algorithm in _ORDERS:
         chosen = options(variant)
-        what = "each contract that" if chosen["satisfaction"] == "whole" else "all of each that"
+        what = "each contract that" if chosen["satisfaction"] == "whole" else "as much of each as"
         then = ", then retries the rest" if chosen["repeat"] else ""
         return f"Accepts {what} fits, {_ORDERS[variant.algorithm]}{then}."
     text = f"Calls the function {variant.algorithm}."
