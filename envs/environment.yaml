@@ -2,7 +2,6 @@
 name: gridclear
 channels:
   - conda-forge
-  - bioconda
   - nodefaults
 dependencies:
   - python>=3.11
@@ -21,9 +20,9 @@ dependencies:
   - pyyaml>=6.0
   - rich>=13
   - scipy>=1.14
-  - snakemake-minimal>=9.27,<10
   - statsmodels>=0.14.4
   - typer>=0.19
   - pip
   - pip:
       - matpowercaseframes>=2.1
+      - snakemake>=9.27,<10
