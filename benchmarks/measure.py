@@ -1,5 +1,6 @@
 """Take each measurement in a process of its own, so that its peak memory is its own too."""
 
+import gc
 import json
 import os
 import pickle
@@ -85,6 +86,7 @@ def isolated(prepare: Callable[..., Callable[[], Answer]], *arguments: Any) -> t
 
 
 def _timed(work: Callable[[], Answer]) -> tuple[Answer, Cost]:
+    gc.collect()  # or the last run's models would count in the peak
     wall, cpu = time.perf_counter(), time.process_time()
     answer = work()
     return answer, Cost(time.perf_counter() - wall, time.process_time() - cpu, 0)

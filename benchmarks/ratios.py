@@ -8,13 +8,14 @@ import numpy as np
 
 from benchmarks import calls, commands
 from benchmarks.instances import SEED, TEXAS, WESTERN, Market, market
-from benchmarks.measure import ROOT, Cost, isolated, require_same
+from benchmarks.measure import ROOT, BenchmarkError, Cost, isolated, require_same
 from benchmarks.peers import release
 from benchmarks.tables import Row, megabytes, seconds, times, verdict
 from gridclear.model.units import Floats
 
 SEARCH = ROOT / "benchmarks/peers/search.py"
 _KW = 0.001  # in MW. We round down to it.
+_PEER_SECONDS = 600
 
 
 def secure() -> Iterator[Row]:
@@ -103,11 +104,13 @@ def _in_full(
     worth = np.ones(len(instance[1])) if worth is None else worth
     finished: dict[str, Cost] = {}
     for method in methods:
-        limit = 1.2 * min((cost.wall_seconds for cost in finished.values()), default=math.inf)
+        limit = min((1.2 * cost.wall_seconds for cost in finished.values()), default=_PEER_SECONDS)
         value, cost = isolated(calls.full_lp, *instance, worth, name, method, limit)
-        if not (finished and math.isnan(value)):
+        if not math.isnan(value):
             require_same("the optimum", ours, value)
             finished[method] = cost
+    if not finished:
+        raise BenchmarkError(f"the peer did not finish in {_PEER_SECONDS} s")
     return min(finished.items(), key=lambda pair: pair[1].cpu_seconds)
 
 

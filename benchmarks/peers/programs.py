@@ -16,6 +16,8 @@ METHODS: dict[str, dict[str, Any]] = {
     "primal simplex": {"solver": "simplex", "simplex_strategy": 4},
     "interior point": {"solver": "ipm", "run_crossover": "off"},
 }
+# Presolve's search for dependent equations finds none here, and takes longer than the solve.
+_COMMON = {"output_flag": False, "presolve_rule_off": 1 << 10}
 
 
 class Program(NamedTuple):
@@ -37,7 +39,7 @@ class Program(NamedTuple):
         entries = lp.a_matrix_
         entries.start_, entries.index_, entries.value_ = matrix.indptr, matrix.indices, matrix.data
         highs = highspy.Highs()
-        options = {"output_flag": False, "time_limit": float(time_limit), **METHODS[method]}
+        options = {**_COMMON, **METHODS[method], "time_limit": float(time_limit)}
         for name, value in options.items():
             highs.setOptionValue(name, value)
         highs.passModel(lp)
