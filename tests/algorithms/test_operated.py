@@ -91,7 +91,11 @@ def test_the_auction_equals_the_lp_written_in_full(market, solver):
     dense, result = reference(market), cleared(market, "auction", solver=solver)
     best = dense.optimum("revenue", whole=False)
     assert dense.fits(to_kw(result.served))
-    assert result.proven_bound == pytest.approx(best, rel=1e-6, abs=1e-4)
+    # An award in whole kW may use the limits' tolerance, and the bound is never below the award.
+    awarded = dense.worth("revenue") @ (
+        (dense.rows_of * to_kw(result.served)).max(axis=1) / dense.largest_kw
+    )
+    assert result.proven_bound == pytest.approx(max(best, awarded), rel=1e-6, abs=1e-4)
     assert result.status != "optimal" or result.revenue == pytest.approx(best, rel=1e-3, abs=2)
 
 
