@@ -47,7 +47,8 @@ def require_same(what: str, ours: ArrayLike, theirs: ArrayLike, within: float = 
 
 def command(*words: object, folder: Path, **variables: str) -> tuple[str, Cost]:
     """Run a program. Returns its standard output and its cost."""
-    environment = os.environ | variables
+    # The idle threads of a BLAS spin, which would count as a peer's work.
+    environment = os.environ | variables | {"OPENBLAS_NUM_THREADS": "1"}
     environment.pop("PYTHONDONTWRITEBYTECODE", None)  # or each run would time the compiler
     with TemporaryDirectory() as scratch:
         record = Path(scratch, "cost.json")
@@ -78,9 +79,7 @@ def isolated(prepare: Callable[..., Callable[[], Answer]], *arguments: Any) -> t
     with TemporaryDirectory() as scratch:
         parcel = Path(scratch, "call.pickle")
         parcel.write_bytes(pickle.dumps((prepare, arguments)))
-        # The idle threads of a BLAS spin, which would count as work.
-        words = sys.executable, "-m", __name__, parcel
-        _, process = command(*words, folder=ROOT, OPENBLAS_NUM_THREADS="1")
+        _, process = command(sys.executable, "-m", __name__, parcel, folder=ROOT)
         answer, cost = pickle.loads(parcel.read_bytes())
         return answer, Cost(*cost[:2], process.peak_mb)
 

@@ -19,7 +19,7 @@ from gridclear.cli.flags import with_groups
 from gridclear.cli.init import init
 from gridclear.cli.network import network
 from gridclear.model.errors import GridclearError
-from gridclear.model.process import spare_the_collector
+from gridclear.model.process import keep_blas_to_one_thread, spare_the_collector
 
 # As a shell reports the signals SIGINT and SIGPIPE.
 INTERRUPTED, BROKEN_PIPE = 130, 141
@@ -54,6 +54,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     if arguments is None:  # the process is ours
         spare_the_collector()
+        keep_blas_to_one_thread()
     terminal.tolerate_any_encoding()
     try:
         with terminal.plain_warnings():
