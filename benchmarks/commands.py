@@ -43,7 +43,8 @@ def run_on(market: Market, *words: object) -> Cleared:
     """Run a program that writes decisions.csv."""
     with saved(market) as folder:
         output, cost = steady(lambda: command(*words, folder=folder))
-        return Cleared(json.loads(output or "{}"), pd.read_csv(folder / "decisions.csv"), cost)
+        decisions = pd.read_csv(folder / "decisions.csv", low_memory=False)
+        return Cleared(json.loads(output or "{}"), decisions, cost)
 
 
 def study(
