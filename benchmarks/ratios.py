@@ -81,7 +81,12 @@ def search() -> Iterator[Row]:
 def study() -> Iterator[Row]:
     """The default study, in a folder from the last release, against that release."""
     old = release.installed()
-    (ours, cost), (peer, peer_cost) = commands.study(made_by=old), commands.study(old, old)
+    # In turns, as a machine's speed drifts by more than the margin here.
+    turns = [(commands.study(made_by=old), commands.study(old, old)) for _ in range(5)]
+    (ours, cost), (peer, peer_cost) = (
+        sorted(side, key=lambda run: run[1].wall_seconds)[len(side) // 2]
+        for side in zip(*turns, strict=True)
+    )
     keys = ["scenario", "replicate", "algorithm", "epsilon"]
     both = ours.merge(peer, "outer", keys, suffixes=("", "_old"))
     for column in ("objective_value", "pooled_lp", "routed_lp"):
