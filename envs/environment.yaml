@@ -15,7 +15,7 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - pyarrow>=18
-  - pydantic>=2.10
+  - pydantic>=2.12
   - pyomo>=6.10
   - pyyaml>=6.0
   - rich>=13

@@ -68,6 +68,10 @@ class HighsSession(MatrixSession):
         # HiGHS refuses to run with another number of threads than its last user in this thread.
         highspy.Highs.resetGlobalScheduler(True)
         highs.run()
+        if self._integer and highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+            # Before 1.16, presolve can call a feasible search infeasible.
+            highs.setOptionValue("presolve", "off")
+            highs.run()
 
         status, info = highs.getModelStatus(), highs.getInfo()
         if status not in _STOPS:

@@ -13,7 +13,7 @@ _SUMS = ["contracts", "refused", "contracted_mwh", "refused_mwh"]
 def make(results: Results) -> pd.DataFrame:
     runs, each = results.compared[[*CELL, "replicate"]], results.table("by_priority")
     each = each.astype({key: runs[key].dtype for key in ("scenario", "algorithm")})
-    runs["runs"] = runs.groupby(CELL[:2], observed=True).replicate.transform("size")
+    runs = runs.assign(runs=runs.groupby(CELL[:2], observed=True).replicate.transform("size"))
     each = runs.merge(each, on=[*INSTANCE, "algorithm", "epsilon"])
     each["refused_mwh"] = each.contracted_mwh - each.served_mwh
     groups = each.groupby([*CELL, "priority", "runs"], observed=True, dropna=False)
