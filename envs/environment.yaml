@@ -14,7 +14,7 @@ dependencies:
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2
-  - pyarrow>=18
+  - pyarrow>=20
   - pydantic>=2.12
   - pyomo>=6.10
   - pyyaml>=6.0

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 from statsmodels.formula.api import ols
 
@@ -149,6 +150,14 @@ def test_bottlenecks_do_not_depend_on_the_size_of_a_batch(tmp_path, monkeypatch)
     at_once = bottlenecks.make(results)
     monkeypatch.setattr(bottlenecks, "BATCH_ROWS", 50)
     pd.testing.assert_frame_equal(bottlenecks.make(results), at_once)
+
+
+def test_an_empty_table_with_no_row_group_is_read(tmp_path):
+    results = results_of(tmp_path, TROUBLED)
+    path = results.folder / "blocking.parquet"
+    pq.ParquetWriter(path, pq.read_schema(path)).close()  # as a study stores it
+    assert results.table("blocking").empty
+    assert bottlenecks.make(results).empty
 
 
 def test_the_manual_names_every_column_of_every_summary(tables):

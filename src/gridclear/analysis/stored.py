@@ -17,11 +17,7 @@ def read_table(folder: Path, name: str, columns: list[str] | None = None) -> pa.
         table = pa.Table.from_batches([], SCHEMAS[name])
     else:
         with pq.ParquetFile(path) as file:
-            if file.num_row_groups:
-                table = file.read(columns, use_threads=False)
-            else:  # which Arrow 18 cannot read
-                asked = [it for it in file.schema_arrow if columns is None or it.name in columns]
-                table = pa.Table.from_batches([], pa.schema(asked))
+            table = file.read(columns, use_threads=False)
     for field in SCHEMAS.get(name, ()):
         if field.name not in table.column_names and (columns is None or field.name in columns):
             table = table.append_column(field, pa.nulls(len(table), field.type))
